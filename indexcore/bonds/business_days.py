@@ -1,4 +1,7 @@
-"""The business days of each currency's bond market, on which ex-dividend periods are counted."""
+"""The business days of each currency's bond market, on which ex-dividend periods are counted.
+
+They also tell a holiday's missing prices from late ones.
+"""
 
 import datetime as dt
 from collections.abc import Callable, Iterable
@@ -65,6 +68,18 @@ _HOLIDAYS: dict[str, Rule] = {
 }
 
 
+def is_holiday(day: dt.date, currency: str) -> bool:
+    """False where the market's holidays are not known."""
+    try:
+        return currency in _HOLIDAYS and day in _closed(currency, day.year)
+    except InputError:  # a year that the library does not cover
+        return False
+
+
+def _closed(currency: str, year: int) -> tuple[dt.date, ...]:
+    return closed_days(f"{currency} bonds", year, _HOLIDAYS[currency])
+
+
 def business_days_before(days: Integers, counts: Integers, currency: str) -> Integers:
     """The numbered day that lies each count of business days before each day."""
     if currency not in _HOLIDAYS:
@@ -76,9 +91,7 @@ def business_days_before(days: Integers, counts: Integers, currency: str) -> Int
     earliest = (days - 2 * counts).min() - 14  # no run of holidays is longer
     first, last = (as_date(day).year for day in as_days([earliest, days.max()]))
     closed = [
-        day
-        for year in range(first, min(last, _LAST_YEAR) + 1)
-        for day in closed_days(f"{currency} bonds", year, _HOLIDAYS[currency])
+        day for year in range(first, min(last, _LAST_YEAR) + 1) for day in _closed(currency, year)
     ]
     week = "1111101" if currency == "ILS" else "1111100"
     return numbered(np.busday_offset(as_days(days), -counts, "forward", week, as_days(closed)))

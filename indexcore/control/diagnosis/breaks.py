@@ -16,6 +16,7 @@ import numpy as np
 from indexcore.arrays import Floats
 from indexcore.control.diagnosis import odds
 from indexcore.control.reconcile import Reconciliation
+from indexcore.methodologies.bond_index.definition import BondDefinition
 
 _EDGE = 1e-13  # of floating-point noise
 _PATHS_KEPT = 3
@@ -223,11 +224,13 @@ class Ratios:
         """Of a single wrong level at this position, and of a gap that lasts."""
         if path.breaks and at - path.breaks[-1].at <= _CLOSE:
             return odds.BREAK_AFTER_A_BREAK, odds.BREAK_AFTER_A_BREAK
+        rules = self.found.calculation.definition
+        single = odds.WRONG_LEVEL + odds.UNTRIED_BOND_INPUT * isinstance(rules, BondDefinition)
         if at == 0 and self.found.rows[0]:
-            return odds.WRONG_LEVEL, odds.OLDER_GAP
+            return single, odds.OLDER_GAP
         # A wrong level at the anchor shows as a lasting gap from the next day on.
-        after_anchor = at == 1 and self.found.calculation.definition.anchor is not None
-        return odds.WRONG_LEVEL, odds.LASTING_GAP + after_anchor * odds.WRONG_LEVEL
+        after_anchor = at == 1 and rules.anchor is not None
+        return single, odds.LASTING_GAP + after_anchor * odds.WRONG_LEVEL
 
 
 def _narrowed(path: _Path, low: float, high: float) -> _Path:

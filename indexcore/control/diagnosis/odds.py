@@ -5,6 +5,7 @@ whether it is far enough ahead of the others to say "explains".
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,10 +21,12 @@ WRONG_VALUE = 1e-3
 MISDATED_VALUE = 5e-4
 LASTING_GAP = 5e-4
 WHOLE_DAY_OF_PRICES = 5e-4
+PRICES_ON_A_HOLIDAY = 2e-3
+UNTRIED_BOND_INPUT = 4e-3  # there are too many to try each with any value
 AMENDMENT = 1e-4
 UNREPORTED_EVENT = 1e-4
 UNREPORTED_HOLIDAY = 2e-4
-LEVEL_LEFT_OUT = 1e-2
+LEVEL_LEFT_OUT = 2e-3
 LEVEL_ON_A_CLOSED_DAY = 3e-6
 BREAK_AFTER_A_BREAK = 2e-2
 
@@ -52,4 +55,17 @@ def error_density(error: Floats, usual_move: float) -> Floats:
 def move_density(move: Floats, usual_move: float) -> Floats:
     """Of a true change in value. Student's t with four degrees of freedom allows for wild days."""
     density: Floats = 0.375 / usual_move * (1 + (move / usual_move) ** 2 / 4) ** -2.5
+    return density
+
+
+def path_density(path: Floats, run: slice, usual_move: float) -> Callable[[Floats], Floats]:
+    """Of other values for a run of days, given the values before and after it."""
+    before, after = path[run.start - 1], path[run.stop : run.stop + 1]
+
+    def density(values: Floats) -> Floats:
+        ends = (np.full((len(values), 1), before), values, np.tile(after, (len(values), 1)))
+        moves = move_density(np.diff(np.hstack(ends)), usual_move).prod(axis=1)
+        whole = move_density(after - before, usual_move * np.sqrt(values.shape[1] + 1))
+        return np.asarray(moves / whole.prod())
+
     return density

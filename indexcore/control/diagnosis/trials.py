@@ -20,6 +20,7 @@ from indexcore.methodologies.common.definition import Definition
 Standing: TypeAlias = Literal["doubtful", "common", "guess", "rare"]
 
 _CLEARLY_WORSE = 20  # levels that matched, and that a change breaks
+_MOST_UNSEEN = 5  # days
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,6 +132,14 @@ class Situation:
     def confirmed(self) -> int:
         """How many official levels come before the break, not counting an anchor's."""
         return self.target.at - bool(self.definition.anchor and not self.found.rows[0])
+
+    @property
+    def unseen(self) -> int:
+        """On how many days just before the break a wrong value would not have shown as one."""
+        at, rows = self.target.at, self.found.rows
+        if at == 0:
+            return _MOST_UNSEEN
+        return min(int(rows[at] - rows[at - 1]) - 1 + (self.confirmed == 0), _MOST_UNSEEN)
 
     def tried(self, change: Change) -> Outcome | None:
         return outcome_of(self.replica, self.before.change + change, self.until)

@@ -20,6 +20,7 @@ WORTH_NAMING = 0.002
 _TELLING_DAYS = 20  # for a gap that is older than the official levels
 _MOST_TIES = 4
 _SLIGHT_DOUBT = 0.1
+_EXACT_HIT = 100  # times the rounding: a gap that nothing reproduces by chance
 
 
 def leading(search: Search) -> Result | None:
@@ -32,18 +33,17 @@ def leading(search: Search) -> Result | None:
         if _is_a_patch(search, result):
             continue
         if standing == "doubtful":
-            # Among many bonds some bid always repeats, so it must outweigh all else together.
-            is_slight = result.suspect.kind == "bond" and result.suspect.chance < _SLIGHT_DOUBT
-            leads = probability > (0.5 if is_slight else search.unknown)
+            # Among many inputs, some value always repeats or leaps by chance.
+            needed = LIKELY if _stands_alone(search) else 0.5
+            leads = probability > (needed if _is_slight(result) else search.unknown)
         elif newest:
             # A sole official level may be off for a reason that is years old.
             sole = result.suspect.throughout and not search.situation.confirmed
-            # After an anchor there is only one return, which some value of a rule always fits.
-            sole &= not (result.fitted_values and search.situation.definition.anchor)
+            # After an anchor there is only one return, which some rule or other always fits.
+            sole &= not (result.suspect.kind == "parameter" and search.situation.definition.anchor)
             leads = sole and standing == "common" and probability >= LIKELY
         elif standing == "rare":
-            needed = BEYOND_DOUBT if target.kind == "single" else LIKELY
-            leads = probability >= needed and _evidence(search, result) > _choices(result)
+            leads = probability >= LIKELY and _evidence(search, result) > _choices(result)
         elif standing == "guess":
             needed = search.unknown if _stands_alone(search) else LIKELY
             leads = guessed > needed and not target.is_faint
@@ -58,14 +58,25 @@ def leading(search: Search) -> Result | None:
     return None
 
 
+def _is_slight(result: Result) -> bool:
+    return result.suspect.standing == "doubtful" and result.suspect.chance < _SLIGHT_DOUBT
+
+
 def _stands_alone(search: Search) -> bool:
     situation = search.situation
     groups = stretches(situation.before.breaks.listed)
     return situation.target.kind == "single" and [situation.target] in groups
 
 
-def _is_a_blip(search: Search) -> bool:
-    return search.situation.target.is_faint and _stands_alone(search)
+def _is_too_faint(search: Search, result: Result) -> bool:
+    """Very many things can move one level by its last digit, or let the last digits drift."""
+    situation, suspect = search.situation, result.suspect
+    if suspect.chance >= odds.DOUBTFUL or not situation.target.is_faint:
+        return False
+    found = situation.found
+    only_last_digits = np.abs(found.difference[situation.target.at :]).max() < 1.5 * found.tick
+    is_picked = bool(result.fitted_values) or not suspect.throughout
+    return _stands_alone(search) or (is_picked and bool(only_last_digits))
 
 
 def _is_a_patch(search: Search, result: Result) -> bool:
@@ -81,6 +92,7 @@ def _is_a_patch(search: Search, result: Result) -> bool:
     if _evidence(search, result) <= _choices(result):
         return bool(left)
     convincing = result.probability >= BEYOND_DOUBT and not target.is_faint
+    convincing |= not result.fitted_values and abs(target.gap) > _EXACT_HIT * target.blur
     return len(left) > max(len(together) / 2, 1) and not convincing
 
 
@@ -96,7 +108,8 @@ def _evidence(search: Search, result: Result) -> int:
     for each in (each for each in later if each.day > situation.target.day):
         days = days[days != each.day] if each.kind == "single" else days[days < each.day]
     if _is_steady(search) and (result.fitted_values or len(days) < _TELLING_DAYS):
-        return 1  # the gap is one number, however many days carry it
+        # The gap is one number, however many days carry it, and each step in it is another.
+        return max(len(situation.before.breaks.listed) - len(later), 1)
     return len(days)
 
 
@@ -188,8 +201,7 @@ class Verdicts:
             any(result is each for each in self.accepted)
             and self.all_accounted_for
             and not self._may_be_a_patch(result)
-            # Very many things can move one level by its last digit.
-            and not (_is_a_blip(search) and result.suspect.chance < odds.DOUBTFUL)
+            and not _is_too_faint(search, result)
             and result.probability - result.on_either_side >= BEYOND_DOUBT
             and not self._has_an_open_neighbour(search, result)
             and _evidence(search, result) > _choices(result)
@@ -223,7 +235,7 @@ class Verdicts:
             return f"{levels} cannot prove it. {step} for the next levels"
         if has_rivals or self._may_be_a_patch(result):
             return "other causes fit as well"
-        if self._has_an_open_neighbour(search, result):
+        if accepted and self._has_an_open_neighbour(search, result):
             return "a level next to it still differs, and the two may have one cause"
         if result.on_either_side > 1 - result.probability:
             return "the levels do not show whose value is wrong. Look up the true value"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from indexcore.control.diagnosis.suspects import bonds, days, parameters, series, values
+from indexcore.control.diagnosis.suspects import bonds, days, doubts, parameters, series, values
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs
 from indexcore.control.diagnosis.suspects.revisions import Revisions
 from indexcore.control.diagnosis.suspects.whole_history import WholeHistory
@@ -19,7 +19,7 @@ def suspects(
     if situation.target.kind == "missing":
         yield from history.affordable(situation, parameters.conventions(situation))
         return
-    yield from values.doubtful(situation, inputs, revisions)
+    yield from doubts.doubtful(situation, inputs, revisions)
     yield from bonds.trials(situation, inputs)
     yield from values.misdated(situation, inputs)
     yield from values.guessed(situation, inputs)

@@ -1,6 +1,6 @@
 """The inputs of a broken day: their recent values, and how much each moves the level."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal
@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from indexcore.arrays import DAY, Dates, Flags, Floats, as_day, as_days
+from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.changes import Change, editing
+from indexcore.control.diagnosis.suspects.peers import common_paths
 from indexcore.control.diagnosis.trials import Situation
 from indexcore.control.edits import with_bids, with_values
 from indexcore.inputs.model import MarketData, Series, SeriesKind
@@ -22,6 +24,7 @@ _LONGEST_RATE_LAG = 3
 _HIGHEST_RATE = 100  # percent
 _END_OF_QUOTES = ("default", "funge")
 _NUDGE = 0.02
+_LEAST_OWN_SHARE = 0.2  # of a usual move, however closely a bond has followed its peers
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,7 @@ class Input:
     divides: bool = False  # the level is proportional to 1 / value
     is_quoted: bool = True  # a new value is expected every day
     published: Series | None = None  # it also has the days on which the index is closed
+    common: Floats | None = None  # the part of its path that it shares with its peers
 
     @property
     def used(self) -> float:
@@ -53,11 +57,26 @@ class Input:
 
     def usual_move_around(self, at: int) -> float:
         """From one day to the next. A few wrong values do not inflate it."""
-        moves = np.abs(np.diff(self.values[max(at - _BOND_DAYS, 0) : at + _DAYS_AFTER]))
-        moves = np.sort(moves[moves > 0])
-        if len(moves) < 3:
-            return 0.01 if self.kind == "rate" else 0.003 * abs(self.used)
-        return 1.4 * float(moves[len(moves) // 2])
+        return _usual_move(self.values, at) or (
+            0.01 if self.kind == "rate" else 0.003 * abs(self.used)
+        )
+
+    @cached_property
+    def own_path(self) -> Floats:
+        return self.values if self.common is None else self.values - self.common
+
+    def own_move_around(self, at: int) -> float:
+        """The usual move, without the part that its peers share."""
+        usual = self.usual_move_around(at)
+        if self.common is None:
+            return usual
+        return max(_usual_move(self.own_path, at), _LEAST_OWN_SHARE * usual)
+
+    def density(self, run: slice) -> Callable[[Floats], Floats]:
+        """Of each row of true values for a run of days."""
+        of_own = odds.path_density(self.own_path, run, self.own_move_around(run.start))
+        shared = (self.values - self.own_path)[run]
+        return lambda values: of_own(values - shared)
 
     def neighbours(self, at: int, offset: int) -> list[float]:
         """The next calculation day's value (or with -1 the last's), and a holiday's in between."""
@@ -95,6 +114,13 @@ class Input:
         while past < len(self.days) and self.filled[past]:
             past += 1
         return as_day(self.days[past - 1])
+
+
+def _usual_move(path: Floats, at: int) -> float:
+    """Zero if the path hardly ever moves."""
+    moves = np.abs(np.diff(path[max(at - _BOND_DAYS, 0) : at + _DAYS_AFTER]))
+    moves = np.sort(moves[moves > 0])
+    return 1.4 * float(moves[len(moves) // 2]) if len(moves) >= 3 else 0.0
 
 
 def changing_bids(isins: Sequence[str], days: Dates, bids: Floats) -> Change:
@@ -214,6 +240,7 @@ class DayInputs:
             ended = set(past["isin"][past["event"].isin(_END_OF_QUOTES)])
         values = priced.bfill().to_numpy()[rows]
         at = int(np.searchsorted(days, as_day(self.situation.day)))
+        common = common_paths(values, filled, held["country"].tolist())
         return [
             Input(
                 str(isin),
@@ -224,6 +251,7 @@ class DayInputs:
                 at,
                 points,
                 is_quoted=isin not in ended,
+                common=common[:, number] if common[:, number].any() else None,
             )
             for number, (isin, points) in enumerate(held["points"].items())
         ]

@@ -30,8 +30,8 @@ def holidays(situation: Situation) -> Iterator[Trial]:
     found, rules, day = situation.found, situation.definition, situation.target.day
     unchanged = found.days[1:][np.diff(found.official) == 0]
     suspects = np.union1d(found.replica_only, unchanged[unchanged == day])
-    if not situation.target.at and situation.row:  # the file would begin just after such a day
-        suspects = np.append(found.calculation.days[situation.row - 1], suspects)
+    if situation.target.at <= 1 and found.rows[0]:  # the file would begin just after such a day
+        suspects = np.append(found.calculation.days[found.rows[0] - 1], suspects)
     closed = [np.array([each]) for each in suspects[(suspects <= day) & (suspects > day - _NEAR)]]
     several = [found.replica_only] * (1 < len(found.replica_only) < len(found.days) / 5)
     for days in closed[-_MOST_TRIED:] + several:
@@ -74,8 +74,12 @@ def missing_prices(situation: Situation) -> Iterator[Fit]:
     """Days that we skipped for want of a price, and that the official levels have or might have."""
     found, day = situation.found, situation.target.day
     if situation.target.kind == "missing":
-        open_days = situation.definition.calendar().days(day, found.calculation.days[-1])
-        skipped = open_days[: np.argmin(np.isin(open_days, found.official_only))]
+        days = found.calculation.days
+        resumed = days[np.searchsorted(days, day)]
+        skipped = np.intersect1d(
+            situation.definition.calendar().days(day, resumed), found.official_only
+        )
+        skipped = skipped if day in skipped else skipped[:0]
         if skipped.size and (fit := _filling(found, skipped[:_MOST_TRIED])):
             yield fit
     # A day skipped before the first compared one acts through the volatility.

@@ -38,11 +38,12 @@ class _Number:
     rarity: float = 1.0
 
 
-# By the end of the name. A cap that never binds has no slope, so it is approached from below too.
+# By the end of the name. A cap that never binds has no slope, nor has a target while the cap binds,
+# so those are approached from below too.
 _NUMBERS = {
     "fee": _Number(0.005),
     "fee_points": _Number(0.1),
-    "vol_target": _Number(0.005),
+    "vol_target": _Number(0.005, starts=(1.0, 0.6)),
     "fixed_exposure": _Number(0.1),
     "max_leverage": _Number(0.1, starts=(1.0, 0.7, 0.45)),
     "spread": _Number(0.15),

@@ -1,0 +1,218 @@
+"""Trials of our own values that are doubtful: filled, repeated, leaping, or warned of."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from indexcore.arrays import Dates, Flags, as_date
+from indexcore.bonds.business_days import is_holiday
+from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis.fitting import shown
+from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input, changing_bids
+from indexcore.control.diagnosis.suspects.revisions import Revisions
+from indexcore.control.diagnosis.trials import Fit, Implied, Situation
+from indexcore.english import counted, first_few
+
+LONGEST_RUN = 5
+_LONGEST_FIT = 10  # days
+_MOST_TRIED = 3  # of the bonds
+_FEW = 6  # bonds
+_EARLIER_DOUBTS = 2  # of each series
+_RARELY = 5e-4  # how often even a finely quoted price repeats
+_LEAP = 4  # usual moves
+_SUSPICIOUS = 0.02
+_MOST = 0.8  # of a country's bonds, whose repeated bids then have one cause
+
+
+def span(days: Dates) -> str:
+    return f"on {days[0]}" if days[0] == days[-1] else f"from {days[0]} to {days[-1]}"
+
+
+def _run_around(flags: Flags, at: int) -> slice:
+    first, past = at, at + 1
+    while first > 1 and flags[first - 1]:
+        first -= 1
+    while past < len(flags) and flags[past]:
+        past += 1
+    first = max(first, at - _LONGEST_FIT // 2)
+    return slice(first, min(past, first + _LONGEST_FIT))
+
+
+def _repeats(each: Input) -> Flags:
+    return np.asarray(np.append(False, each.values[1:] == each.values[:-1]) & ~each.filled)
+
+
+def _by_chance(each: Input, run: slice) -> float:
+    """How often sound values repeat like this, because their moves are lost in the last digit."""
+    exact = (np.allclose(each.values, each.values.round(n), rtol=1e-12, atol=0) for n in range(8))
+    decimals = next((n for n, is_exact in enumerate(exact) if is_exact), 8)
+    days = run.stop - run.start
+    density = float(each.density(run)(each.values[None, run])[0])
+    return float(np.clip(density * 10.0 ** (-decimals * days), _RARELY**days, 1))
+
+
+def leaps(each: Input, at: int, peers: int) -> float:
+    """The probability that a value far from its neighbours is a mistake. Zero if that is small."""
+    value, neighbours = each.own_path[at], each.own_path[at - 1 : at + 2 : 2]
+    if np.abs(value - neighbours).min() < _LEAP * (usual := each.own_move_around(at)):
+        return 0.0
+    real = each.density(slice(at, at + 1))(each.values[None, at : at + 1])
+    mistake = odds.WRONG_VALUE / peers * odds.error_density(value - neighbours.mean(), usual)
+    probability = float((mistake / (mistake + real))[0])
+    return probability if probability > _SUSPICIOUS else 0.0
+
+
+def said(used: float, implied: Implied) -> str:
+    values = map(shown, implied.values, (implied.most - implied.least) / 2)
+    return f"{used:.10g} is used; implied: {', '.join(values)}"
+
+
+def ours(each: Input, run: slice, how: str, chance: float) -> Fit:
+    """The true values of our own are unknown, and lie on a plausible path."""
+    where = f"A {how} {each.label} {span(each.days[run])} in the data"
+    return Fit(
+        kind="bond" if each.kind == "bid" else "series",
+        chance=chance,
+        standing="doubtful",
+        choices=0,
+        subject=(each.name, each.days[run.start]),
+        what=lambda implied: f"{where} ({said(each.values[run.start], implied)})",
+        change=lambda values: each.change(run, values),
+        start=each.values[run],
+        scale=each.usual_move_around(run.start),
+        density=each.density(run),
+    )
+
+
+def _doubt(each: Input, at: int, peers: int, warned: Flags) -> Fit | None:
+    """What is doubtful about one value, if anything."""
+    if each.filled[at]:
+        return ours(each, _run_around(each.filled, at), "missing", odds.DOUBTFUL)
+    if mistaken := leaps(each, at, peers):
+        return ours(each, slice(at, at + 1), "wrong", mistaken)
+    repeats = _repeats(each)
+    if repeats[at : at + 2].any():
+        run = _run_around(repeats, at) if repeats[at] else slice(at, at + 1)
+        others = max(repeats.sum() - (run.stop - run.start), 0) / len(repeats)
+        fault = (odds.STALE_VALUE if repeats[at] else odds.MISDATED_VALUE) / peers
+        natural = max(others ** (run.stop - run.start), _by_chance(each, run))
+        fit = ours(each, run, "stale" if repeats[at] else "shifted", fault / (fault + natural))
+        # A rate often stands still.
+        return fit if others < 0.1 or warned[at] else replace(fit, standing="guess", choices=1)
+    return ours(each, slice(at, at + 1), "doubtful", odds.MISHANDLED) if warned[at] else None
+
+
+def _warned(situation: Situation, each: Input, revised: Dates) -> Flags:
+    """The values that the data log warns of, one by one, or that were revised."""
+    warned = np.isin(each.days, revised)
+    for entry in situation.replica.found.calculation.data.log:
+        if entry.warning and entry.subject == each.name and entry.first and entry.last:
+            days = (each.days >= np.datetime64(entry.first)) & (
+                each.days <= np.datetime64(entry.last)
+            )
+            warned |= days & (days.sum() < len(days))
+    return warned
+
+
+def doubtful(situation: Situation, inputs: DayInputs, revisions: Revisions) -> Iterator[Fit]:
+    """Our values that were filled, repeat a neighbour, leap, or drew a warning."""
+    for each in inputs.series:
+        warned = _warned(situation, each, revisions.days_of(each.name))
+        # Through the volatility, a fund's price can act for weeks.
+        # A fund's hedge carries a wrong exchange rate on, and a digit may turn days later.
+        back = LONGEST_RUN if each.kind == "fx" and not inputs.bond_index else situation.unseen
+        earliest = 1 if each.kind == "price" else max(each.at - back, 1)
+        doubts = (
+            _doubt(each, at, inputs.count(each.kind), warned)
+            for at in range(each.at, earliest - 1, -1)
+        )
+        distinct = {fit.subject: fit for fit in doubts if fit}
+        yield from list(distinct.values())[: 1 + _EARLIER_DOUBTS]
+    if inputs.bids:
+        yield from _doubtful_bids(situation, inputs)
+
+
+def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
+    bids, gap = inputs.bids, situation.target.gap
+    filled = np.column_stack([each.filled for each in bids])
+    values = np.column_stack([each.values for each in bids])
+    repeats = np.vstack([filled[:1] & False, values[1:] == values[:-1]]) & ~filled
+    quoted = np.array([each.is_quoted for each in bids])
+    filled, repeats = filled & quoted, repeats & quoted
+    # The day before matters too if its level is the anchor, or if the bonds were bought then.
+    earlier = situation.unseen > 0 or situation.target.kind == "lasting"
+    for at in range(bids[0].at, max(bids[0].at - 1 - earlier, 0), -1):
+        closed = _on_holiday(inputs, filled[at], bids[0].days[at])
+        if closed.any():
+            yield _holiday_prices(bids, filled & closed, at)
+        together = filled[at] & ~closed
+        if together.sum() > 1:
+            yield _together(bids, filled & ~closed, at, "Missing", odds.DOUBTFUL)
+        share = pd.Series(repeats[at]).groupby([each.name[:2] for each in bids])
+        stale = repeats & (share.transform("mean") >= _MOST).to_numpy()
+        if stale[at].sum() > 1:
+            together |= stale[at]
+            # One country's curve does sometimes stand still for a day, but hardly several.
+            several = (share.mean() >= _MOST).sum() > 1 or stale[at].sum() > _FEW
+            yield _together(bids, stale, at, "Stale", odds.DOUBTFUL if several else _SUSPICIOUS)
+        alone = ~together if together.sum() > 1 else np.ones(len(bids), dtype=bool)
+        sign = 1 if at == bids[0].at else -1
+        doubts = []
+        for each in (bids[number] for number in np.flatnonzero(alone & quoted & ~closed)):
+            fit = _doubt(each, at, len(bids), filled[:, 0] & False)
+            if fit and (needed := each.values[at] + sign * gap / each.points) > 0:
+                plausible = each.density(slice(at, at + 1))
+                blur = situation.target.blur / each.points
+                expected = each.values[at] - each.own_path[at] + each.own_path[at - 1]
+                tried = np.clip(expected, needed - blur, needed + blur)
+                doubts.append((fit.chance * float(plausible(np.array([[tried]]))[0]), fit))
+        doubts.sort(key=lambda doubt: -doubt[0])
+        yield from (fit for _, fit in doubts[:_MOST_TRIED])
+
+
+def _on_holiday(inputs: DayInputs, unpriced: Flags, day: np.datetime64) -> Flags:
+    """Those of the unpriced bonds whose market was closed."""
+    currencies = inputs.held["currency"][[each.name for each in inputs.bids]]
+    closed = [each for each in set(currencies[unpriced]) if is_holiday(as_date(day), each)]
+    return np.asarray(unpriced & currencies.isin(closed).to_numpy())
+
+
+def _holiday_prices(bids: Sequence[Input], flagged: Flags, at: int) -> Fit:
+    """The provider probably carries its prices over a holiday too, so ours are not in doubt."""
+    fit = _together(bids, flagged, at, "Missing holiday", odds.PRICES_ON_A_HOLIDAY)
+    return replace(fit, standing="common", choices=1)
+
+
+def _together(bids: Sequence[Input], flagged: Flags, at: int, how: str, chance: float) -> Fit:
+    """Many bonds' prices at once. The levels imply only their common move on each day."""
+    chosen = [each for each, late in zip(bids, flagged[at], strict=True) if late]
+    flags = flagged[:, flagged[at]]
+    run = _run_around(flags.mean(axis=1) > 0.5, at)
+    days, isins = bids[0].days[run], [each.name for each in chosen]
+    values = np.column_stack([each.values for each in chosen])
+    used = np.where(flags[run], values[run], np.nan)
+    usual = float(np.mean([each.usual_move / each.used for each in chosen]))
+    path = (values / values[at]).mean(axis=1) - 1
+    which = "every held bond" if len(chosen) == len(bids) else counted(len(chosen), "held bond")
+
+    def what(implied: Implied) -> str:
+        moves = ", ".join(f"{move:+.3%}" for move in implied.values)
+        return (
+            f"{how} prices of {which} {span(days)} in the data ({first_few(isins, 3)}; older "
+            f"prices are used, and the implied change to them is {moves})"
+        )
+
+    return Fit(
+        kind="bond",
+        chance=chance,
+        standing="doubtful",
+        choices=0,
+        subject=(how, days[0]),
+        what=what,
+        change=lambda moves: changing_bids(isins, days, used * (1 + moves[:, None])),
+        start=np.zeros(len(days)),
+        scale=usual,
+        density=odds.path_density(path, run, usual),
+    )
