@@ -95,6 +95,7 @@ def _outcome(clean: Scene, kind: str, faults: list[Fault], morning: Morning) -> 
         "true cause leads": leads,
         "open answer leads": is_open,
         "and is right": is_open and leads,
+        "wrong cause leads": not leads and scoring.names_another(clean, causes, faults),
         "missed on one level": is_open and _cannot_lead(findings.reconciliation, faults),
         "explains": sum(cause.explains for cause in causes),
         "false": len(false),
@@ -118,6 +119,7 @@ def main(seed: int = 48611, draws: int = 1, only: str = "") -> None:
     for title, rows, part, whole in (
         ("Of faults that are tried", known, "true cause leads", "breaks"),
         ("Of faults that are tried", known, "open answer leads", "breaks"),
+        ("Of faults that are tried", known, "wrong cause leads", "breaks"),
         ("Of all faults", results, "true cause leads", "breaks"),
         ("Of all verdicts", results, "false", "explains"),
     ):

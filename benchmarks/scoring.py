@@ -46,3 +46,10 @@ def leads(scene: Scene, causes: Sequence[Cause], faults: Sequence[Fault]) -> boo
 
 def false_explains(scene: Scene, causes: Sequence[Cause], faults: Sequence[Fault]) -> list[Cause]:
     return [c for c in causes if c.explains and not any(names(scene, c, fault) for fault in faults)]
+
+
+def names_another(scene: Scene, causes: Sequence[Cause], faults: Sequence[Fault]) -> bool:
+    """The first cause is one definite change, even if it only "fits", and is no planted fault."""
+    first = causes[0]
+    is_definite = first.kind != "unknown" and not is_open_answer(first)
+    return is_definite and not any(names(scene, first, fault) for fault in faults)

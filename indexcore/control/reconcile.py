@@ -163,6 +163,29 @@ class Reconciliation:
         return table
 
 
+def prices_lacking(done: Calculation[Definition], day: np.datetime64) -> list[Series]:
+    needed = (need.id for need in done.definition.needs().series if need.kind == "price")
+    supplied = (done.data.series[name] for name in needed if name in done.data.series)
+    return [series for series in supplied if day not in series.dates]
+
+
+def _why_none_is_shared(done: Calculation[Definition], dates: Dates) -> str:
+    """On a morning with one official level, late data or a holiday leave nothing to compare."""
+    open_days = dates[done.definition.calendar().is_open(dates)]
+    if open_days.size:
+        names = ", ".join(each.id for each in prices_lacking(done, open_days[0])) or "the bonds"
+        return (
+            f"The data have nothing for {names} on {open_days[0]}. Supply the prices, or official "
+            "levels of earlier days."
+        )
+    if dates.size:
+        return (
+            f"The index's calendar has {dates[0]} as a closed day. Check the date, and if the "
+            "index was open, set extra_business_days."
+        )
+    return "Check the file's dates, and the end of the check."
+
+
 def reconcile(
     calculation: Calculation[Definition], official: Series, tolerance: float = 0.0
 ) -> Reconciliation:
@@ -181,7 +204,7 @@ def reconcile(
         raise InputError(
             f"The official levels ({official.source}) run from {official.dates[0]} to "
             f"{official.dates[-1]} and share no day with the history, {ours[0]} to {ours[-1]}. "
-            "Check the file, and that the data reach that far."
+            + _why_none_is_shared(calculation, dates)
         )
     repeats = ~shared & np.append(False, levels[1:] == levels[:-1])
     repeats[repeats] = (dates[repeats] < ours[-1]) | ~calculation.definition.calendar().is_open(

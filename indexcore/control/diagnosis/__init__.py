@@ -15,6 +15,7 @@ from indexcore.control.diagnosis import open_breaks
 from indexcore.control.diagnosis.breaks import Break, stretches
 from indexcore.control.diagnosis.changes import NO_CHANGE, Replica
 from indexcore.control.diagnosis.implied_exposure import remark
+from indexcore.control.diagnosis.refining import estimated_again, with_tested_range
 from indexcore.control.diagnosis.search import Result, Search, search
 from indexcore.control.diagnosis.suspects import suspects
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs
@@ -42,6 +43,10 @@ class _Examined:
     inputs: DayInputs
     cause: Result | None
 
+    def with_cause(self, refined: Result) -> "_Examined":
+        assert self.cause
+        return _Examined(self.search.with_result(self.cause, refined), self.inputs, refined)
+
 
 def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findings:
     """`earlier` holds the inputs as they were known before. It may cover other days, or fewer."""
@@ -57,7 +62,11 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
     examined: dict[np.datetime64, _Examined] = {}
     while len(examined) < _MOST_SEARCHES and (target := _next_break(state, examined)):
         progress.report(f"Trying causes of the break of {target.day}")
-        latest = _examine(Situation(replica, state, target, replica.last), revisions, history)
+        situation = Situation(replica, state, target, replica.last)
+        if mended := _by_a_better_estimate(situation, examined):
+            state = mended
+            continue
+        latest = _examine(situation, revisions, history)
         examined[target.day] = latest
         state = latest.cause.outcome if latest.cause else state
 
@@ -98,6 +107,17 @@ def _next_break(state: Outcome, examined: dict[np.datetime64, _Examined]) -> Bre
     return waiting[0] if waiting else None
 
 
+def _by_a_better_estimate(
+    situation: Situation, examined: dict[np.datetime64, _Examined]
+) -> Outcome | None:
+    """A faint break needs no cause of its own if an earlier cause, which is updated, removes it."""
+    for day, each in reversed(examined.items()) if situation.target.is_faint else ():
+        if each.cause and (better := estimated_again(situation, each.cause)):
+            examined[day] = each.with_cause(better[0])
+            return better[1]
+    return None
+
+
 def _examine(whole: Situation, revisions: Revisions, history: WholeHistory) -> _Examined:
     situation, days = whole, whole.found.days
     if (last := whole.target.at + _SCREENING_DAYS) < len(days) - _SCREENING_DAYS:
@@ -110,7 +130,8 @@ def _examine(whole: Situation, revisions: Revisions, history: WholeHistory) -> _
     if situation is not whole:
         finalists = (*found.mending[:_FINALISTS], *found.partial[:_MOST_ALTERNATIVES])
         found = search(whole, [each.suspect for each in finalists])
-    return _Examined(found, inputs, leading(found))
+    examined = _Examined(found, inputs, cause := leading(found))
+    return examined.with_cause(with_tested_range(whole, cause)) if cause else examined
 
 
 def _is_answered(target: Break, examined: dict[np.datetime64, _Examined]) -> bool:

@@ -9,10 +9,10 @@ from indexcore.control.diagnosis.breaks import Break
 from indexcore.control.diagnosis.fitting import shown
 from indexcore.control.diagnosis.search import Result, Search
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
-from indexcore.control.diagnosis.suspects.days import VOLATILITY_MEMORY, prices_lacking
+from indexcore.control.diagnosis.suspects.days import VOLATILITY_MEMORY
 from indexcore.control.diagnosis.verdicts import BEYOND_DOUBT, within_a_sentence
 from indexcore.control.findings import Cause, NeededValue
-from indexcore.control.reconcile import Reconciliation
+from indexcore.control.reconcile import Reconciliation, prices_lacking
 from indexcore.english import counted, first_few
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.fund_index.calculation import FundCalculation
@@ -254,7 +254,7 @@ def _missing(found: Reconciliation, breaks: Sequence[Break]) -> Cause:
         what = f"A holiday on {days} on the replica's side only"
         rest = "leaves an official level unchecked. If the index was open, set extra_business_days."
     else:
-        names = ", ".join(each.id for each in prices_lacking(found, day)) or "price"
+        names = ", ".join(each.id for each in prices_lacking(found.calculation, day)) or "price"
         what, rest = (
             f"A missing {names} on {days} in the data",
             "leaves an official level unchecked.",
@@ -306,7 +306,7 @@ def beyond_the_data(found: Reconciliation) -> Iterator[Cause]:
         yield _missing(found, [Break(day, 0, "missing") for day in later])
         return
     day = later[is_open][0]
-    lacking = prices_lacking(found, day)
+    lacking = prices_lacking(found.calculation, day)
     names = ", ".join(each.id for each in lacking) or "the bonds"
     goes_on = lacking and all(each.dates[-1] > day for each in lacking)
     how = "have a hole" if goes_on else "end before the official levels"

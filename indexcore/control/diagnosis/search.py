@@ -25,6 +25,7 @@ class Result:
     change: Change
     outcome: Outcome
     chance: float  # beforehand, with that of its values
+    implied: Implied | None = None  # of a fit
     probability: float = 0.0  # now, of all versions of this cause
     on_either_side: float = 0.0  # the part of that in which our own value may be the wrong one
 
@@ -43,6 +44,9 @@ class Search:
     mending: tuple[Result, ...]  # the likeliest version of each cause, likeliest first
     partial: tuple[Result, ...]  # these leave the break, but remove much of the difference
     unknown: float  # the probability that the cause is none of them
+
+    def with_result(self, old: Result, new: Result) -> "Search":
+        return replace(self, mending=tuple(new if each is old else each for each in self.mending))
 
 
 def search(situation: Situation, suspects: Iterable[Trial | Fit]) -> Search:
@@ -151,10 +155,14 @@ def _results(situation: Situation, suspect: Trial | Fit) -> Iterator[Result]:
             yield unbounded
             return
         share = found.share * (1 - sum(_ROUND_SHARES.values()) * suspect.round_numbers)
-        change, chance = suspect.change(found.implied.values), suspect.chance * share
-        yield Result(suspect, suspect.what(found.implied), change, found.outcome, chance)
+        yield _estimate(suspect, found.implied, found.outcome, share)
         if suspect.round_numbers:
             yield from _rounded(situation, suspect, found)
+
+
+def _estimate(fit: Fit, implied: Implied, outcome: Outcome, share: float) -> Result:
+    change = fit.change(implied.values)
+    return Result(fit, fit.what(implied), change, outcome, fit.chance * share, implied)
 
 
 def _unbounded(situation: Situation, fit: Fit, found: Fitted) -> Result | None:
@@ -166,8 +174,9 @@ def _unbounded(situation: Situation, fit: Fit, found: Fitted) -> Result | None:
     outcome = situation.tried(fit.change(further))
     if outcome is None or len(outcome.breaks.listed) > len(found.outcome.breaks.listed):
         return None
-    what = fit.what(Implied(further, implied.least, np.array([np.inf])))
-    return Result(fit, what, fit.change(further), outcome, fit.chance * _SHARE_BEYOND)
+    return _estimate(
+        fit, Implied(further, implied.least, np.array([np.inf])), outcome, _SHARE_BEYOND
+    )
 
 
 def _rounded(situation: Situation, fit: Fit, found: Fitted) -> Iterator[Result]:
@@ -187,7 +196,6 @@ def _rounded(situation: Situation, fit: Fit, found: Fitted) -> Iterator[Result]:
             if outcome and len(outcome.breaks.listed) <= len(found.outcome.breaks.listed):
                 chance = float(fit.density(values[None])[0]) * spacing
                 chance = min(chance if len(offsets) > 1 else max(chance, found.share), 1) * share
-                what = fit.what(replace(implied, values=values))
-                yield Result(fit, what, fit.change(values), outcome, fit.chance * chance)
+                yield _estimate(fit, replace(implied, values=values), outcome, chance)
                 if situation.mends(outcome):
                     return

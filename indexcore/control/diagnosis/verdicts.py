@@ -43,7 +43,12 @@ def leading(search: Search) -> Result | None:
             sole &= not (result.suspect.kind == "parameter" and search.situation.definition.anchor)
             leads = sole and standing == "common" and probability >= LIKELY
         elif standing == "rare":
-            leads = probability >= LIKELY and _evidence(search, result) > _choices(result)
+            # A day that the official file lacks is a second sign of a holiday.
+            one_sign = target.kind == "single" and not search.situation.found.replica_only.size
+            needed = BEYOND_DOUBT if one_sign else LIKELY
+            removed = len(search.situation.before.breaks.listed) - len(result.outcome.breaks.listed)
+            evidence = max(_evidence(search, result), removed)
+            leads = probability >= needed and evidence > _choices(result)
         elif standing == "guess":
             needed = search.unknown if _stands_alone(search) else LIKELY
             leads = guessed > needed and not target.is_faint
@@ -108,8 +113,7 @@ def _evidence(search: Search, result: Result) -> int:
     for each in (each for each in later if each.day > situation.target.day):
         days = days[days != each.day] if each.kind == "single" else days[days < each.day]
     if _is_steady(search) and (result.fitted_values or len(days) < _TELLING_DAYS):
-        # The gap is one number, however many days carry it, and each step in it is another.
-        return max(len(situation.before.breaks.listed) - len(later), 1)
+        return 1  # the gap is one number, however many days carry it
     return len(days)
 
 
@@ -164,6 +168,9 @@ class Verdicts:
             fits = "fits the break" if alone else f"fits the break of {situation.day}"
             verdict = f"{fits}, but {self._reservation(search, result, bool(rivals))}."
             verdict += _ties(rivals) * ties
+        anchor = situation.definition.anchor
+        if anchor and suspect.throughout and suspect.kind == "parameter":
+            verdict += f" These levels do not show whether that was so before {anchor.date}."
         return Cause(
             summary=f"{result.what} {verdict}",
             explains=explains,
@@ -239,7 +246,7 @@ class Verdicts:
             return "a level next to it still differs, and the two may have one cause"
         if result.on_either_side > 1 - result.probability:
             return "the levels do not show whose value is wrong. Look up the true value"
-        if search.situation.target.kind == "single":
+        if _stands_alone(search) and result.suspect.kind != "holiday":
             return "so would a wrong official level"
         return "the gap is too small to rule out a cause that was not tried"
 

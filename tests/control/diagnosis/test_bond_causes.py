@@ -182,3 +182,77 @@ def test_a_revised_bid_does_not_tie_with_an_estimate_of_itself():
     [cause] = clean.checked([fault], morning(clean, 3)).causes
     assert re.search(f"revis.*bid of {isin}", cause.what)
     assert cause.explains
+
+
+def bid(day, isin, value):
+    """A side on which one bond has another bid and ask on one day."""
+
+    def edit(prices):
+        row = (prices["date"] == day) & (prices["isin"] == isin)
+        moved = (value - prices["bid"]) * row
+        return prices.assign(bid=prices["bid"] + moved, ask=prices["ask"] + moved)
+
+    return table("prices", edit)
+
+
+def first_cause(clean, newest, levels, anchored=False, **sides):
+    last = pd.Timestamp(newest)
+    return clean.checked([Fault(last, (), **sides)], Morning(last, levels, anchored)).causes[0]
+
+
+def test_prices_that_we_carried_over_a_market_holiday_are_not_blamed():
+    theirs = bid("2011-02-11", "USSIM0001110", 95.688)  # on Japan's National Foundation Day
+    cause = first_cause(scene("SOLGGDP", 3), "2011-02-28", 20, theirs=theirs)
+    assert (scoring.is_open_answer(cause), cause.explains) == (True, False)
+    needed = next(each for each in cause.needed if each.input == "USSIM0001110")
+    assert abs(needed.needed - 95.688) <= needed.give_or_take
+
+
+def test_a_provider_that_has_prices_on_a_market_holiday_is_thought_of():
+    clean = scene("SOLGGDP")
+
+    def quoted(prices):
+        japanese = prices["isin"].astype(str).str.startswith("JP")
+        rows = prices[japanese & (prices["date"] == "2011-02-14")]
+        return pd.concat([prices, rows.assign(date=rows["date"] - pd.Timedelta(days=3))])
+
+    cause = first_cause(clean, "2011-02-17", 20, theirs=table("prices", quoted))
+    assert re.search(r"[Mm]issing holiday prices of \d held bonds on 2011-02-11", cause.summary)
+
+
+def test_a_bid_that_stood_still_with_its_countrys_curve_is_not_called_stale():
+    theirs = bid("2010-07-14", "IESIM0001206", 105.235)
+    cause = first_cause(scene("SOLERP", 1), "2010-07-14", 1, anchored=True, theirs=theirs)
+    assert scoring.is_open_answer(cause)
+    assert "in the data" not in cause.summary
+
+
+def test_a_small_slip_in_our_bid_is_found_as_it_leaves_its_countrys_curve():
+    ours = bid("2010-09-16", "ATSIM0000013", 98.3755)  # the true bid is 99.003
+    cause = first_cause(scene("SOLERPTR", 3), "2010-09-17", 5, ours=ours)
+    assert cause.what.startswith("A wrong bid of ATSIM0000013 on 2010-09-16 in the data")
+
+
+def test_the_providers_wrong_bid_on_a_rebalance_day_is_traced_by_the_gap_that_lasts():
+    theirs = bid("2010-04-30", "ITSIM0000594", 63.3487)
+    cause = first_cause(scene("SOLERP", 3), "2010-05-12", 20, theirs=theirs)
+    assert cause.what.startswith("Another value of the bid of ITSIM0000594 on 2010-04-30")
+    assert "implied: 63.35" in cause.what
+
+
+def test_the_range_that_is_given_for_a_cap_holds_the_true_one():
+    theirs = Side(settings={"country_cap": "24%"})
+    cause = first_cause(scene("SOLERP", 48611), "2010-08-27", 5, anchored=True, theirs=theirs)
+    assert 20 < float(re.match(r"country_cap = ([\d.]+)% or more", cause.what)[1]) <= 24
+    assert "do not show whether that was so before 2010-08-20" in cause.summary
+
+
+def test_a_drift_of_last_digits_is_not_explained_by_an_event_that_happens_to_fit():
+    def doubled(amounts):
+        return amounts.assign(amount=amounts["amount"] * (1 + (amounts["isin"] == "PTSIM0000615")))
+
+    clean, last = scene("SOLGGDP", 3), pd.Timestamp("2011-02-04")
+    fault = Fault(last, (), theirs=table("amounts", doubled))
+    causes = clean.checked([fault], Morning(last, 20)).causes
+    assert causes
+    assert not any(each.explains for each in causes)

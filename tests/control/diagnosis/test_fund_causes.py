@@ -392,3 +392,57 @@ def test_no_estimated_rule_leads_on_the_one_return_after_an_anchor():
     [cause] = check("SOBGFDVT", inputs("SOBGFDVT")[:day], official, anchored=True).causes
     assert cause.what.startswith("The official level")
     assert "such as vol_target = 3%" in cause.summary
+
+
+def simulated(ticker, seed, last):
+    return scene(ticker, seed).data["fx"].set_index("date")[:last].copy()
+
+
+def test_no_reading_leads_on_the_one_return_after_an_anchor():
+    data = simulated("SOLGPB12", 3, "2010-05-05")
+    official = levels("SOLGPB12", data)[-2:]
+    official.iloc[-1] -= 0.06  # which another estimator happens to give
+    [cause] = check("SOLGPB12", data, official, anchored=True).causes
+    assert cause.what.startswith("The official level of 2010-05-05")
+    assert "estimator = sample" in cause.summary
+
+
+def test_what_an_estimate_leaves_over_gets_no_cause_of_its_own():
+    ours = simulated("SOLGPB12", 3, "2009-07-28")
+    theirs = ours.copy()
+    theirs.loc[pd.to_datetime(["2009-07-07", "2009-07-13"]), "GROWTH_BASKET"] = 1612.24, 1414.57
+    newer, older = check("SOLGPB12", ours, levels("SOLGPB12", theirs)[-20:]).causes
+    assert newer.what.startswith("A shifted GROWTH_BASKET on 2009-07-13")
+    assert implied(older) == pytest.approx(1612.24, abs=0.01)
+
+
+def test_the_providers_wrong_exchange_rate_is_found_by_what_the_hedge_carries_on():
+    ours = simulated("SOBGFDVT", 1, "2013-10-25")
+    theirs = ours.copy()
+    theirs.loc["2013-10-15", "EURUSD"] = 0.8092
+    cause = check("SOBGFDVT", ours, levels("SOBGFDVT", theirs)[-15:]).causes[0]
+    assert cause.what.startswith("Another value of EURUSD on 2013-10-15")
+    assert implied(cause) == pytest.approx(0.8092, abs=0.01)
+
+
+def test_late_prices_around_a_day_that_both_sides_skip_are_one_cause():
+    true = simulated("SOBGFDVT", 3, "2014-04-16")
+    ours = true.copy()
+    ours.loc["2014-04-09":"2014-04-14", "FR0010286013"] = None
+    [cause] = check("SOBGFDVT", ours, levels("SOBGFDVT", true)[-6:], anchored=True).causes
+    assert cause.what.startswith("A missing FR0010286013 on 2014-04-09, 2014-04-11, 2014-04-14")
+
+
+def test_a_lower_target_is_found_although_our_exposure_stands_at_the_cap():
+    data = simulated("SOLGPB12", 1, "2009-12-03")
+    official = levels("SOLGPB12", data, vol_target="7.3%")[-21:]
+    [cause] = check("SOLGPB12", data, official, anchored=True).causes
+    assert cause.what.startswith("vol_target = 7.3% (implied")
+
+
+def test_a_day_that_the_official_file_lacks_bears_out_a_holiday_of_one_last_digit():
+    data = simulated("SOBGFDVT", 2, "2014-06-25")
+    official = levels("SOBGFDVT", data, extra_holidays="2014-06-03")[-21:]
+    [cause] = check("SOBGFDVT", data, official, anchored=True).causes
+    assert cause.what.startswith("A holiday on 2014-06-03 on the official side")
+    assert not cause.explains

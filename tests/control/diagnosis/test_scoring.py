@@ -35,3 +35,10 @@ def test_the_open_answer_must_give_the_true_value():
         needed = (NeededValue("LU0141799501", "2010-06-01", 1.0, true + error, 0.02),)
         assert scoring.leads(clean, [cause(what, needed=needed)], [FAULT]) == right
     assert not scoring.leads(clean, [cause(what)], [Fault(DAY, ("fee",))])
+
+
+def test_a_wrong_cause_that_leads_is_told_from_an_answer_that_names_none():
+    clean, open_answer = scene("SFIFOC"), cause("One of the inputs of 2010-06-01")
+    assert scoring.names_another(clean, [cause(WRONG), cause(RIGHT)], [FAULT])
+    assert not scoring.names_another(clean, [cause(RIGHT), cause(WRONG)], [FAULT])
+    assert not scoring.names_another(clean, [open_answer, cause(WRONG)], [FAULT])

@@ -12,9 +12,9 @@ from indexcore.control.diagnosis.changes import Change, editing
 from indexcore.control.diagnosis.fitting import shown
 from indexcore.control.diagnosis.trials import Fit, Implied, Situation, Trial
 from indexcore.control.edits import with_values
-from indexcore.control.reconcile import Reconciliation
+from indexcore.control.reconcile import Reconciliation, prices_lacking
 from indexcore.english import first_few
-from indexcore.inputs.model import MarketData, Series
+from indexcore.inputs.model import MarketData
 
 _NEAR = 35 * DAY
 _RECENT = 10 * DAY
@@ -63,13 +63,6 @@ def holidays(situation: Situation) -> Iterator[Trial]:
             )
 
 
-def prices_lacking(found: Reconciliation, day: np.datetime64) -> list[Series]:
-    done = found.calculation
-    needed = (need.id for need in done.definition.needs().series if need.kind == "price")
-    supplied = (done.data.series[name] for name in needed if name in done.data.series)
-    return [series for series in supplied if day not in series.dates]
-
-
 def missing_prices(situation: Situation) -> Iterator[Fit]:
     """Days that we skipped for want of a price, and that the official levels have or might have."""
     found, day = situation.found, situation.target.day
@@ -102,7 +95,11 @@ def missing_prices(situation: Situation) -> Iterator[Fit]:
 
 def _filling(found: Reconciliation, days: Dates) -> Fit | None:
     """Each day's level implies one number: a common move of the prices that are lacking."""
-    lacking = [(at, series) for at, day in enumerate(days) for series in prices_lacking(found, day)]
+    lacking = [
+        (at, series)
+        for at, day in enumerate(days)
+        for series in prices_lacking(found.calculation, day)
+    ]
     if not lacking:
         return None
     between = [

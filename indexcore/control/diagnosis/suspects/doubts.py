@@ -90,9 +90,9 @@ def _doubt(each: Input, at: int, peers: int, warned: Flags) -> Fit | None:
     """What is doubtful about one value, if anything."""
     if each.filled[at]:
         return ours(each, _run_around(each.filled, at), "missing", odds.DOUBTFUL)
-    if mistaken := leaps(each, at, peers):
-        return ours(each, slice(at, at + 1), "wrong", mistaken)
     repeats = _repeats(each)
+    if not repeats[at] and (mistaken := leaps(each, at, peers)):
+        return ours(each, slice(at, at + 1), "wrong", mistaken)
     if repeats[at : at + 2].any():
         run = _run_around(repeats, at) if repeats[at] else slice(at, at + 1)
         others = max(repeats.sum() - (run.stop - run.start), 0) / len(repeats)

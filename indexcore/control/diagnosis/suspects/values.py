@@ -25,6 +25,8 @@ def guessed(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
     if situation.target.kind == "lasting":
         # A single level says nothing more of the others than `Input.needed` does.
         candidates = inputs.series
+    if bought := _rebalanced(situation, inputs):
+        candidates = inputs.series + bought
     for each in candidates:
         if (needed := each.needed(gap)) is None or (
             each.kind != "price" and abs(needed - each.used) > max(abs(each.used), 1)
@@ -33,8 +35,29 @@ def guessed(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
         yield _another_value(each, inputs.count(each.kind))
 
 
+def _rebalanced(situation: Situation, inputs: DayInputs) -> list[Input]:
+    """A wrong bid on a Rebalance Day also sets the next period's base, so a part of the gap lasts.
+
+    That part follows from the bond's weights before and after. These bonds' weights fit it best.
+    """
+    done, target, found = inputs.bond_index, situation.target, situation.found
+    if not (done and situation.target.day in done.days[done.starts] and _goes_on(situation)):
+        return []
+    if target.at + 1 == len(found.days):
+        return []
+    ratios = situation.before.ratios.middle
+    step = (ratios[target.at + 1] - ratios[target.at]) * found.official[target.at]
+    after = replace(situation, target=target._replace(day=done.days[situation.row + 1]))
+    points = DayInputs(after).held["points"]
+
+    def miss(each: Input) -> float:
+        return float(abs(step + target.gap * points.get(each.name, 0.0) / each.points))
+
+    return sorted(inputs.bids, key=miss)[:_MOST_TRIED]
+
+
 def _another_value(each: Input, peers: int) -> Fit:
-    where = f"Another value of {each.label} on {each.days[each.at]}"
+    where = f"Another value of {'the ' * (each.kind == 'bid')}{each.label} on {each.days[each.at]}"
     as_ours = ours(each, slice(each.at, each.at + 1), "", odds.WRONG_VALUE / peers)
     as_used = float(as_ours.density(np.array([[each.used]]))[0])
     # A value that leaps is tried as a doubtful one of ours.

@@ -1,0 +1,66 @@
+"""More exact values for an estimated cause, which are worth the work only once it leads."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from indexcore.control.diagnosis.fitting import fitted
+from indexcore.control.diagnosis.search import Result
+from indexcore.control.diagnosis.trials import Fit, Implied, Outcome, Situation
+
+_DOUBLINGS, _HALVINGS = 4, 4
+
+
+def with_tested_range(situation: Situation, cause: Result) -> Result:
+    """A fit takes a number's effect for a straight line, but a cap's is not. So the ends of the
+    range that it states are found by recalculating."""
+    fit, implied = cause.suspect, cause.implied
+    # Where roundings are carried, the values that match do not lie side by side.
+    if not (isinstance(fit, Fit) and fit.round_numbers and implied) or (
+        cause.outcome.ratios.rounds_daily
+    ):
+        return cause
+
+    def fits(value: float) -> bool:
+        outcome = situation.tried(fit.change(np.array([value])))
+        return bool(outcome and len(outcome.breaks.listed) <= len(cause.outcome.breaks.listed))
+
+    value, least, most = (float(each[0]) for each in (implied.values, implied.least, implied.most))
+    step = max(value - least, most - value if np.isfinite(most) else 0, fit.scale / 1000)
+    least = _edge(fits, value, -step)
+    most = _edge(fits, value, step) if np.isfinite(most) else most
+    implied = Implied(implied.values, np.array([least]), np.array([most]))
+    return replace(cause, implied=implied, what=fit.what(implied))
+
+
+def _edge(fits: Callable[[float], bool], inside: float, step: float) -> float:
+    """The first value in the step's direction that is known not to fit, or the last one tried."""
+    for _ in range(_DOUBLINGS):
+        if not fits(outside := inside + step):
+            break
+        inside, step = outside, 2 * step
+    else:
+        return inside
+    for _ in range(_HALVINGS):
+        middle = (inside + outside) / 2
+        inside, outside = (middle, outside) if fits(middle) else (inside, middle)
+    return outside
+
+
+def estimated_again(situation: Situation, earlier: Result) -> tuple[Result, Outcome] | None:
+    """Where a later break is only what an earlier cause's inexact estimate left over.
+
+    That estimate was made before the causes of the breaks in between were known.
+    """
+    fit, implied = earlier.suspect, earlier.implied
+    if not (isinstance(fit, Fit) and implied):
+        return None
+    again = fitted(situation, replace(fit, start=implied.values, starts_unchanged=True, chance=1.0))
+    if again is None or not situation.mends(again.outcome):
+        return None
+    if len(again.outcome.breaks.listed) >= len(situation.before.breaks.listed):
+        return None
+    outcome = again.outcome if earlier.outcome is situation.before else earlier.outcome
+    what = fit.what(again.implied)
+    return replace(earlier, what=what, implied=again.implied, outcome=outcome), again.outcome
