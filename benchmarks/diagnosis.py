@@ -4,10 +4,11 @@ The seed also makes the simulated data. Every miss is printed, and then the tabl
 pattern that picks some tickers or kinds of fault, such as "SFIFOC.*stale".
 """
 
+import multiprocessing
 import re
 import sys
 import time
-from collections.abc import Iterator
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -50,20 +51,28 @@ def drawn(
     return (faults, morning) if shows else None
 
 
-def outcomes(seed: int, draws: int, only: str = "") -> Iterator[dict[str, Any]]:
-    for ticker in indexcore.list_indices()["ticker"]:
-        clean = scene(ticker, seed)
-        for levels, anchored in product(LEVELS, (False, True)):
-            if clean.checked([], Morning(clean.days[-1], levels, anchored)).causes:
-                raise SystemExit(f"{ticker}: clean data gave a cause.")
-            for number, kind in enumerate([*PLANTERS, TWO_FAULTS]):
-                random = np.random.default_rng([seed, number, levels, anchored, *ticker.encode()])
-                wanted = bool(re.search(only, f"{ticker} {kind}"))
-                # Few draws give two faults that both show.
-                for _ in range(draws * (4 if kind == TWO_FAULTS else 1) * wanted):
-                    case = drawn(clean, kind, levels, anchored, random)
-                    if case and (outcome := _outcome(clean, kind, *case)):
-                        yield outcome
+def outcomes(seed: int, draws: int, only: str = "") -> list[dict[str, Any]]:
+    mornings = product(indexcore.list_indices()["ticker"], LEVELS, (False, True))
+    with multiprocessing.Pool() as pool:
+        parts = pool.starmap(partial(_of_one_morning, seed, draws, only), mornings, chunksize=1)
+    return [outcome for part in parts for outcome in part]
+
+
+def _of_one_morning(
+    seed: int, draws: int, only: str, ticker: str, levels: int, anchored: bool
+) -> list[dict[str, Any]]:
+    clean, found = scene(ticker, seed), []
+    if clean.checked([], Morning(clean.days[-1], levels, anchored)).causes:
+        raise RuntimeError(f"{ticker}: clean data gave a cause.")
+    for number, kind in enumerate([*PLANTERS, TWO_FAULTS]):
+        random = np.random.default_rng([seed, number, levels, anchored, *ticker.encode()])
+        wanted = bool(re.search(only, f"{ticker} {kind}"))
+        # Few draws give two faults that both show.
+        for _ in range(draws * (4 if kind == TWO_FAULTS else 1) * wanted):
+            case = drawn(clean, kind, levels, anchored, random)
+            if case and (outcome := _outcome(clean, kind, *case)):
+                found.append(outcome)
+    return found
 
 
 def _outcome(clean: Scene, kind: str, faults: list[Fault], morning: Morning) -> dict[str, Any]:
@@ -110,6 +119,7 @@ def _cannot_lead(found: Reconciliation, faults: list[Fault]) -> bool:
 
 
 def main(seed: int = 48611, draws: int = 1, only: str = "") -> None:
+    began = time.monotonic()
     results = pd.DataFrame(outcomes(seed, draws, only))
     counts = list(results.columns[results.columns.get_loc("breaks") :])
     print(results.groupby("fault", sort=False)[counts].sum().to_string(), end="\n\n")
@@ -125,7 +135,7 @@ def main(seed: int = 48611, draws: int = 1, only: str = "") -> None:
     ):
         some, every = rows[part].sum(), rows[whole].sum()
         print(f"{title}, {part}: {some} of {every} ({some / max(every, 1):.1%})")
-    print(f"CPU time: {time.process_time():.0f} s")
+    print(f"Wall time: {time.monotonic() - began:.0f} s")
 
 
 if __name__ == "__main__":

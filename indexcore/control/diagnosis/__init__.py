@@ -5,7 +5,7 @@ stays in the calculation while the next break is looked at.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,7 +22,13 @@ from indexcore.control.diagnosis.suspects.day_inputs import DayInputs
 from indexcore.control.diagnosis.suspects.revisions import REVISED, Revisions, described
 from indexcore.control.diagnosis.suspects.whole_history import WholeHistory
 from indexcore.control.diagnosis.trials import Outcome, Situation, outcome_of
-from indexcore.control.diagnosis.verdicts import BEYOND_DOUBT, LIKELY, Verdicts, leading
+from indexcore.control.diagnosis.verdicts import (
+    BEYOND_DOUBT,
+    LIKELY,
+    Verdicts,
+    is_untested,
+    leading,
+)
 from indexcore.control.findings import Cause, Findings
 from indexcore.control.reconcile import Reconciliation
 from indexcore.english import counted, first_few
@@ -34,6 +40,7 @@ _SCREENING_DAYS = 120  # official levels after a break, on which all its suspect
 _FINALISTS = 5
 _MOST_OPEN = 4  # breaks without a cause that are listed one by one
 _MOST_ALTERNATIVES = 2
+_DWARFS = 10  # times any later step
 _WORTH_LISTING = 0.01  # probability
 
 
@@ -143,13 +150,14 @@ def _of_examined(examined: _Examined, verdicts: Verdicts) -> Iterator[Cause]:
     target = found.situation.target
 
     def open_answer(removes: float, besides: Result | None = None) -> Cause:
-        others = replace(found, mending=tuple(r for r in found.mending if r is not besides))
+        others = found.without(besides) if besides else found
         settled = verdicts.all_accounted_for
         return open_breaks.level_or_input(others, examined.inputs, removes, settled)
 
     if cause and _is_singled_out(cause, examined):
         yield (named := verdicts.named(found, cause))
-        if found.situation.is_newest and not named.explains:
+        is_one_level = target.kind == "single" and is_untested(found, cause)
+        if (found.situation.is_newest or is_one_level) and not named.explains:
             yield open_answer(named.removes, besides=cause)
     elif cause:
         yield open_answer(verdicts.removes(found, cause))
@@ -189,6 +197,13 @@ def _doubtful_parts(found: Search, verdicts: Verdicts) -> Iterator[Cause]:
     return (verdicts.partial(found, each) for each in parts[:1])
 
 
+def _is_one_day_with_a_wake(breaks: Sequence[Break]) -> bool:
+    first, *later = breaks
+    largest = max((abs(each.gap) for each in later), default=np.inf)
+    is_whole = all(each.kind != "missing" for each in later)
+    return first.kind == "single" and is_whole and abs(first.gap) > _DWARFS * largest
+
+
 def _of_stretch(
     breaks: Sequence[Break],
     examined: _Examined | None,
@@ -197,8 +212,14 @@ def _of_stretch(
 ) -> Iterator[Cause]:
     if examined:
         yield from _doubtful_parts(examined.search, verdicts)
+        if _is_one_day_with_a_wake(breaks):
+            first = breaks[0]
+            yield open_breaks.level_or_input(
+                examined.search, examined.inputs, verdicts.share(first), False, later_too=True
+            )
+            return
     if breaks[0].kind != "missing":
-        yield from open_breaks.another_start(first_found, breaks[0].day)
+        yield from open_breaks.another_start(first_found, breaks[0])
         yield from open_breaks.warnings_near(first_found, breaks[0].day)
     yield open_breaks.stretch(verdicts.final.found, breaks, _has_candidates(breaks, examined))
     if examined:

@@ -71,7 +71,9 @@ def _continues(group: list[Break], then: Break) -> bool:
     if not lasts:
         return apart <= (1 if then.kind == "single" else _CLOSE)
     steps = [abs(each.gap) for each in group if each.at]
-    if steps and then.kind == "single" and abs(then.gap) > _STANDS_OUT * max(steps):
+    # A wrong price leaves much smaller steps behind it, and a second one stands out from those.
+    usual = steps[1:] if group[0].kind == "single" and group[0].at and len(steps) > 2 else steps
+    if usual and then.kind == "single" and abs(then.gap) > _STANDS_OUT * max(usual):
         return False
     return apart <= (_CLOSE if len(steps) < 2 else 4 * _CLOSE)
 

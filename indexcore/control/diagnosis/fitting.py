@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexcore.arrays import Dates, Flags, Floats, as_day, as_days
+from indexcore.arrays import Dates, Flags, Floats, as_date, as_day, as_days
 from indexcore.control.diagnosis.breaks import Break, stretches
 from indexcore.control.diagnosis.trials import Fit, Implied, Outcome, Situation
 
@@ -136,8 +136,9 @@ def _linear(
     if not np.any(slopes):
         return None
     room = here.room.copy()
-    if outcome.ratios.rounds_daily and np.any(np.array(slopes)[:, 0]):
-        # The roundings carried before the first official level change with any unknown.
+    is_earlier = fit.change(values).first < as_date(outcome.found.days[0])
+    if outcome.ratios.rounds_daily and is_earlier and np.any(np.array(slopes)[:, 0]):
+        # The roundings carried before the first official level change with such an unknown.
         room[0] *= 1 + 2 * np.sqrt(outcome.found.rows[0])
     target = int(np.searchsorted(here.days, situation.target.day))
     return _Model(fit, values, here, room, np.array(slopes).T, min(target, len(room) - 1))

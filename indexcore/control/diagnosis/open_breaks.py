@@ -1,5 +1,6 @@
 """What can be said of a break for which no one cause leads."""
 
+import datetime as dt
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -23,12 +24,17 @@ _MOST_TIES = 4
 _MOST_EVENTS = 2  # if more fit, they do so by chance
 _WORTH_A_LOOK = 0.05
 _WARNED_BEFORE = 15 * DAY  # from a Selection Day to the first return that it bears on
+_LONG_STANDING = dt.timedelta(days=15)
+_MONTH = 21  # official levels
 
 
-def level_or_input(search: Search, inputs: DayInputs, removes: float, settled: bool) -> Cause:
+def level_or_input(
+    search: Search, inputs: DayInputs, removes: float, settled: bool, *, later_too: bool = False
+) -> Cause:
     """One day's level is off, and nothing says whether the level or an input is at fault.
 
-    `settled` says that every other break has its cause.
+    `settled` says that every other break has its cause, and `later_too` that the next levels are
+    slightly off as well.
     """
     situation, target = search.situation, search.situation.target
     found, day, newest = situation.found, situation.day, situation.is_newest
@@ -59,6 +65,8 @@ def level_or_input(search: Search, inputs: DayInputs, removes: float, settled: b
     said = [f"{what} is wrong{unless}.", *_other_days(search), *_needs_in_words(needs, target)]
     if target.at and official == found.official[target.at - 1]:
         said.insert(1, "That level repeats the one before it.")
+    if later_too:
+        said.insert(1, "The much smaller differences after it may have the same cause, or another.")
     if ties:
         listed = "; ".join(map(within_a_sentence, ties[:_MOST_TIES]))
         these = "These fit" if len(ties) > 1 else "This fits"
@@ -269,7 +277,8 @@ def warnings_near(found: Reconciliation, day: np.datetime64) -> Iterator[Cause]:
         entry
         for entry in found.calculation.full_log
         if entry.warning and entry.kind not in ("assumed", "successor") and entry.first
-        if since <= entry.first <= until or (entry.last and since <= entry.last <= until)
+        # What has been so for months, such as bonds that seldom trade, did not begin this break.
+        if since - _LONG_STANDING <= entry.first <= until and (entry.last or entry.first) >= since
     ]
     if near:
         what = f"What the data log warns of just before the break of {day}"
@@ -278,18 +287,20 @@ def warnings_near(found: Reconciliation, day: np.datetime64) -> Iterator[Cause]:
         yield Cause(summary, False, 0.0, "series", what, date=str(day))
 
 
-def another_start(found: Reconciliation, day: np.datetime64) -> Iterator[Cause]:
+def another_start(found: Reconciliation, first: Break) -> Iterator[Cause]:
     """Setting start_date to continue an index is a common mistake."""
     definition = found.calculation.definition
     if isinstance(definition, VolatilityTarget):
         return  # its exposure follows from the prices alone, so any start continues it
+    if definition.anchor or first.at > _MONTH:
+        return  # the levels before the break show that this start is the provider's, or as good
     changed = catalogue.departures(definition) or []
     if what := next((each for each in changed if each.startswith("start_date = ")), None):
         summary = (
             f"{what} starts another index, which lacks the holdings and exposures of the days "
             f"before. To continue {definition.ticker} from a known level, use --anchor instead."
         )
-        yield Cause(summary, False, 0.0, "parameter", what, date=str(day))
+        yield Cause(summary, False, 0.0, "parameter", what, date=str(first.day))
 
 
 def beyond_the_data(found: Reconciliation) -> Iterator[Cause]:

@@ -28,8 +28,9 @@ def with_tested_range(situation: Situation, cause: Result) -> Result:
 
     value, least, most = (float(each[0]) for each in (implied.values, implied.least, implied.most))
     step = max(value - least, most - value if np.isfinite(most) else 0, fit.scale / 1000)
-    least = _edge(fits, value, -step)
-    most = _edge(fits, value, step) if np.isfinite(most) else most
+    known = (value, *cause.other_values)  # they need not lie in one piece
+    least = _edge(fits, min(known), -step)
+    most = _edge(fits, max(known), step) if np.isfinite(most) else most
     implied = Implied(implied.values, np.array([least]), np.array([most]))
     return replace(cause, implied=implied, what=fit.what(implied))
 

@@ -26,6 +26,7 @@ class Result:
     outcome: Outcome
     chance: float  # beforehand, with that of its values
     implied: Implied | None = None  # of a fit
+    other_values: tuple[float, ...] = ()  # of its one unknown, in versions that do as well
     probability: float = 0.0  # now, of all versions of this cause
     on_either_side: float = 0.0  # the part of that in which our own value may be the wrong one
 
@@ -44,6 +45,13 @@ class Search:
     mending: tuple[Result, ...]  # the likeliest version of each cause, likeliest first
     partial: tuple[Result, ...]  # these leave the break, but remove much of the difference
     unknown: float  # the probability that the cause is none of them
+
+    def without(self, result: Result) -> "Search":
+        """How probable the others are if that cause is ruled out."""
+        others = [each for each in self.mending if each is not result]
+        rest = self.unknown + sum(each.probability for each in others) or 1.0
+        mending = tuple(replace(each, probability=each.probability / rest) for each in others)
+        return replace(self, mending=mending, unknown=self.unknown / rest)
 
     def with_result(self, old: Result, new: Result) -> "Search":
         return replace(self, mending=tuple(new if each is old else each for each in self.mending))
@@ -120,6 +128,7 @@ def _weighed(situation: Situation, mending: list[Result], partial: list[Result])
     causes = [
         replace(
             same[0],
+            other_values=_values_as_good(same),
             probability=weight / total,
             on_either_side=sum(math.exp(least - each.surprise) for each in _unsided(same)) / total,
         )
@@ -132,6 +141,15 @@ def _weighed(situation: Situation, mending: list[Result], partial: list[Result])
             others.setdefault(_subject(result.suspect), result)
     return Search(
         situation, tuple(causes), tuple(others.values()), math.exp(least - unknown) / total
+    )
+
+
+def _values_as_good(versions: list[Result]) -> tuple[float, ...]:
+    left = len(versions[0].outcome.breaks.listed)
+    return tuple(
+        float(each.implied.values[0])
+        for each in versions
+        if each.implied and each.fitted_values == 1 and len(each.outcome.breaks.listed) <= left
     )
 
 
@@ -151,6 +169,8 @@ def _results(situation: Situation, suspect: Trial | Fit) -> Iterator[Result]:
         if outcome := situation.tried(suspect.change):
             yield Result(suspect, suspect.what, suspect.change, outcome, suspect.chance)
     elif found := fitted(situation, suspect):
+        if suspect.simpler and situation.mends(found.outcome):
+            yield from _results(situation, suspect.simpler(found.implied.values))
         if suspect.round_numbers and (unbounded := _unbounded(situation, suspect, found)):
             yield unbounded
             return
@@ -174,16 +194,14 @@ def _unbounded(situation: Situation, fit: Fit, found: Fitted) -> Result | None:
     outcome = situation.tried(fit.change(further))
     if outcome is None or len(outcome.breaks.listed) > len(found.outcome.breaks.listed):
         return None
-    return _estimate(
-        fit, Implied(further, implied.least, np.array([np.inf])), outcome, _SHARE_BEYOND
-    )
+    return _estimate(fit, replace(implied, most=np.array([np.inf])), found.outcome, _SHARE_BEYOND)
 
 
 def _rounded(situation: Situation, fit: Fit, found: Fitted) -> Iterator[Result]:
     """The roundest values that do as well. Hitting one is evidence, as few values are round."""
     implied = found.implied
     value, width = float(implied.values[0]), float(implied.most[0] - implied.least[0])
-    width = max(width, 1e-3 * abs(value))
+    width = max(width, 5e-3 * abs(value))
     for digits, share in _ROUND_SHARES.items():
         spacing = 10.0 ** (math.floor(math.log10(max(abs(value), width, 1e-9))) + 1 - digits)
         # Where roundings are carried, only the very value matches, and not those next to it.

@@ -59,6 +59,8 @@ class Fit(Suspect):
     density: Callable[[Floats], Floats]  # of each row of values, before the levels are seen
     starts_unchanged: bool = True  # the change at `start` alters nothing
     round_numbers: bool = False  # the true value was chosen by a person
+    simpler: Callable[[Floats], "Fit"] | None = None  # to be tried from the values that this finds
+    is_evident: bool = False  # the data alone show the fault, and what the value should be
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,6 @@
 """Which of the changes that mend a break leads, and how much may be claimed for it."""
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,9 +10,10 @@ from indexcore.arrays import as_days
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.breaks import Break, stretch_of, stretches
 from indexcore.control.diagnosis.search import Result, Search
-from indexcore.control.diagnosis.trials import Outcome
+from indexcore.control.diagnosis.trials import Fit, Outcome
 from indexcore.control.findings import Cause
 from indexcore.english import counted
+from indexcore.methodologies.bond_index.definition import BondDefinition
 
 BEYOND_DOUBT = 0.99
 LIKELY = 0.9
@@ -36,18 +38,16 @@ def leading(search: Search) -> Result | None:
             # Among many inputs, some value always repeats or leaps by chance.
             needed = LIKELY if _stands_alone(search) else 0.5
             leads = probability > (needed if _is_slight(result) else search.unknown)
-        elif newest:
+        elif newest and not _is_a_skipped_day(search, result):
             # A sole official level may be off for a reason that is years old.
             sole = result.suspect.throughout and not search.situation.confirmed
             # After an anchor there is only one return, which some rule or other always fits.
             sole &= not (result.suspect.kind == "parameter" and search.situation.definition.anchor)
             leads = sole and standing == "common" and probability >= LIKELY
         elif standing == "rare":
-            # A day that the official file lacks is a second sign of a holiday.
-            one_sign = target.kind == "single" and not search.situation.found.replica_only.size
-            needed = BEYOND_DOUBT if one_sign else LIKELY
-            removed = len(search.situation.before.breaks.listed) - len(result.outcome.breaks.listed)
-            evidence = max(_evidence(search, result), removed)
+            skipped = _is_a_skipped_day(search, result)
+            needed = BEYOND_DOUBT if target.kind == "single" and not skipped else LIKELY
+            evidence = max(_evidence(search, result), _removed(search, result)) + skipped
             leads = probability >= needed and evidence > _choices(result)
         elif standing == "guess":
             needed = search.unknown if _stands_alone(search) else LIKELY
@@ -61,6 +61,12 @@ def leading(search: Search) -> Result | None:
         if leads:
             return result
     return None
+
+
+def _is_a_skipped_day(search: Search, result: Result) -> bool:
+    """A holiday on a day for which the provider published nothing rests on more than one number."""
+    skipped = search.situation.found.replica_only
+    return any(result.suspect.subject == ("holiday", day) for day in skipped)
 
 
 def _is_slight(result: Result) -> bool:
@@ -84,18 +90,31 @@ def _is_too_faint(search: Search, result: Result) -> bool:
     return _stands_alone(search) or (is_picked and bool(only_last_digits))
 
 
+def is_untested(search: Search, result: Result) -> bool:
+    """In a bond index a day's prices leave no trace in later levels, so those test no estimate."""
+    suspect, situation = result.suspect, search.situation
+    if not (isinstance(situation.definition, BondDefinition) and isinstance(suspect, Fit)):
+        return False
+    passes = result.change.last < dt.date.max and not suspect.is_evident
+    return passes and _removed(search, result) <= result.fitted_values
+
+
+def _removed(search: Search, result: Result) -> int:
+    return len(search.situation.before.breaks.listed) - len(result.outcome.breaks.listed)
+
+
 def _is_a_patch(search: Search, result: Result) -> bool:
     """It mends no more days than it has choices, and the levels then go on differing."""
     is_current = result.change.last >= search.situation.day
     if result.suspect.standing == "doubtful" and (
-        is_current or result.suspect.chance >= odds.DOUBTFUL
+        (is_current and not _is_slight(result)) or result.suspect.chance >= odds.DOUBTFUL
     ):
         return False
     target = search.situation.target
     together = stretch_of(target, search.situation.before.breaks.listed)
     left = [each for each in together if result.outcome.breaks.on(each.day)]
     if _evidence(search, result) <= _choices(result):
-        return bool(left)
+        return bool(left) or result.fitted_values > 1
     convincing = result.probability >= BEYOND_DOUBT and not target.is_faint
     convincing |= not result.fitted_values and abs(target.gap) > _EXACT_HIT * target.blur
     return len(left) > max(len(together) / 2, 1) and not convincing
@@ -209,6 +228,7 @@ class Verdicts:
             and self.all_accounted_for
             and not self._may_be_a_patch(result)
             and not _is_too_faint(search, result)
+            and not is_untested(search, result)
             and result.probability - result.on_either_side >= BEYOND_DOUBT
             and not self._has_an_open_neighbour(search, result)
             and _evidence(search, result) > _choices(result)
@@ -240,6 +260,8 @@ class Verdicts:
             step = step if result.suspect.standing == "doubtful" else "Wait"
             levels = f"the {evidence} levels from the break on" if evidence > 1 else "one level"
             return f"{levels} cannot prove it. {step} for the next levels"
+        if is_untested(search, result):
+            return "the later levels cannot confirm that estimate. Look up the true value"
         if has_rivals or self._may_be_a_patch(result):
             return "other causes fit as well"
         if accepted and self._has_an_open_neighbour(search, result):

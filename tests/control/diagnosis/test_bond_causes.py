@@ -36,7 +36,9 @@ def test_late_prices_lead_and_are_not_taken_for_an_event(ticker, country, later)
     )
     causes = clean.checked([Fault(DAY, (), ours=late)], morning(clean, later, anchored=True)).causes
     assert re.match(rf"Missing prices of \d held bonds on 2011-01-18 .*\({country}", causes[0].what)
-    assert causes[0].explains == bool(later)
+    # Some estimate fits any one level, and the later levels do not depend on that day's prices.
+    assert not causes[0].explains
+    assert causes[1].what.startswith("The official level of 2011-01-18")
     assert not any(re.search("default|redemption", each.summary) for each in causes)
 
 
@@ -245,6 +247,12 @@ def test_the_range_that_is_given_for_a_cap_holds_the_true_one():
     cause = first_cause(scene("SOLERP", 48611), "2010-08-27", 5, anchored=True, theirs=theirs)
     assert 20 < float(re.match(r"country_cap = ([\d.]+)% or more", cause.what)[1]) <= 24
     assert "do not show whether that was so before 2010-08-20" in cause.summary
+
+
+def test_the_range_spans_caps_that_fit_although_some_between_them_do_not():
+    theirs = Side(settings={"country_cap": "24%"})  # 24.5% does not fit, and 26% does again
+    cause = first_cause(scene("SOLERPTR", 7), "2010-05-27", 5, theirs=theirs)
+    assert 20 < float(re.match(r"country_cap = ([\d.]+)% or more", cause.what)[1]) <= 24
 
 
 def test_a_drift_of_last_digits_is_not_explained_by_an_event_that_happens_to_fit():

@@ -153,14 +153,38 @@ def test_a_missing_price_is_found_with_its_true_value():
     assert implied(cause) == pytest.approx(inputs("SFIFOC")[FUND][day], rel=5e-4)
 
 
-def test_a_holiday_that_nobody_reported_leads_only_once_later_levels_bear_it_out():
+def test_a_holiday_that_nobody_reported_never_leads_on_one_number():
     day = busy_day("SOLGPB12")
     official = levels("SOLGPB12", extra_holidays=[day.date()])[-30:]
     after = official[day:].index[0]
-    early = check("SOLGPB12", inputs("SOLGPB12")[:after], official[:after]).causes[0]
+    alone = check("SOLGPB12", inputs("SOLGPB12")[:after], official[after:after]).causes[0]
+    assert alone.what.startswith("The official level")
+
+    repeated = levels("SOLGPB12")[:day][-5:]
+    repeated.iloc[-1] = repeated.iloc[-2]
+    stale_level = check("SOLGPB12", inputs("SOLGPB12")[:day], repeated).causes[0]
+    assert stale_level.what.startswith("The official level")
+
+
+def test_a_holiday_leads_if_the_official_file_also_lacks_the_day():
+    day = busy_day("SOLGPB12")
+    official = levels("SOLGPB12", extra_holidays=[day.date()])[-30:]
+    after = official[day:].index[0]
+    early, second = check("SOLGPB12", inputs("SOLGPB12")[:after], official[:after]).causes
     later = check("SOLGPB12", inputs("SOLGPB12"), official).causes[0]
-    assert early.what.startswith("The official level")
+    assert early.what == later.what
     assert later.what.startswith(f"A holiday on {day:%Y-%m-%d} on the official side")
+    assert not early.explains
+    assert second.what.startswith("The official level")
+
+
+def test_a_day_left_out_of_the_official_file_is_no_holiday_if_the_next_level_is_just_wrong():
+    official = levels("SOLGPB12")[: busy_day("SOLGPB12")][-6:]
+    official = official.drop(official.index[-2])
+    official.iloc[-1] += 0.37
+    causes = check("SOLGPB12", inputs("SOLGPB12")[: official.index[-1]], official).causes
+    assert causes[0].what.startswith("The official level")
+    assert not any("holiday" in each.summary for each in causes)
 
 
 @pytest.mark.parametrize(
@@ -446,3 +470,19 @@ def test_a_day_that_the_official_file_lacks_bears_out_a_holiday_of_one_last_digi
     [cause] = check("SOBGFDVT", data, official, anchored=True).causes
     assert cause.what.startswith("A holiday on 2014-06-03 on the official side")
     assert not cause.explains
+
+
+def test_our_stale_nav_on_the_first_official_day_is_not_put_down_to_another_fund():
+    true = simulated("SOBGFDVT", 5, "2013-08-09")
+    ours = true.copy()
+    ours.loc["2013-07-15", "LU0012119607"] = true["LU0012119607"]["2013-07-12"]
+    [cause] = check("SOBGFDVT", ours, levels("SOBGFDVT", true)["2013-07-15":]).causes
+    assert cause.what.startswith("A stale LU0012119607 on 2013-07-15 in the data")
+    assert implied(cause) == pytest.approx(true["LU0012119607"]["2013-07-15"], abs=0.01)
+
+
+def test_a_target_that_the_cap_hid_at_first_is_not_explained_as_a_change_on_that_day():
+    data = simulated("SOLGPB12", 7, "2009-06-16")
+    official = levels("SOLGPB12", data, vol_target="13%")[-21:]
+    cause = check("SOLGPB12", data, official, anchored=True).causes[0]
+    assert cause.what.startswith("vol_target = 13% (implied")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -23,6 +24,8 @@ _EARLIER_DOUBTS = 2  # of each series
 _RARELY = 5e-4  # how often even a finely quoted price repeats
 _LEAP = 4  # usual moves
 _SUSPICIOUS = 0.02
+_EVIDENT = 0.9
+_OFTEN = 0.2  # of the days
 _MOST = 0.8  # of a country's bonds, whose repeated bids then have one cause
 
 
@@ -92,7 +95,8 @@ def _doubt(each: Input, at: int, peers: int, warned: Flags) -> Fit | None:
         return ours(each, _run_around(each.filled, at), "missing", odds.DOUBTFUL)
     repeats = _repeats(each)
     if not repeats[at] and (mistaken := leaps(each, at, peers)):
-        return ours(each, slice(at, at + 1), "wrong", mistaken)
+        fit = ours(each, slice(at, at + 1), "wrong", mistaken)
+        return replace(fit, is_evident=mistaken > _EVIDENT)
     if repeats[at : at + 2].any():
         run = _run_around(repeats, at) if repeats[at] else slice(at, at + 1)
         others = max(repeats.sum() - (run.stop - run.start), 0) / len(repeats)
@@ -136,31 +140,38 @@ def doubtful(situation: Situation, inputs: DayInputs, revisions: Revisions) -> I
 
 def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
     bids, gap = inputs.bids, situation.target.gap
-    filled = np.column_stack([each.filled for each in bids])
-    values = np.column_stack([each.values for each in bids])
-    repeats = np.vstack([filled[:1] & False, values[1:] == values[:-1]]) & ~filled
     quoted = np.array([each.is_quoted for each in bids])
-    filled, repeats = filled & quoted, repeats & quoted
+    filled = np.column_stack([each.filled for each in bids]) & quoted
+    repeats = np.column_stack([_repeats(each) for each in bids]) & quoted
+    illiquid = np.array([_is_often_old(each) for each in bids])
     # The day before matters too if its level is the anchor, or if the bonds were bought then.
     earlier = situation.unseen > 0 or situation.target.kind == "lasting"
     for at in range(bids[0].at, max(bids[0].at - 1 - earlier, 0), -1):
         closed = _on_holiday(inputs, filled[at], bids[0].days[at])
         if closed.any():
-            yield _holiday_prices(bids, filled & closed, at)
-        together = filled[at] & ~closed
+            yield _no_surprise(bids, filled & closed, at, "Missing holiday")
+        old = (filled | repeats) & ~closed
+        # Where most bonds have no new price, it is the day's file that is at fault.
+        seldom = illiquid & (old[at].mean() < _MOST)
+        if (old[at] & seldom).any():
+            yield _no_surprise(bids, old & seldom, at, "Seldom updated")
+        daily = ~closed & ~seldom
+        together = filled[at] & daily
         if together.sum() > 1:
-            yield _together(bids, filled & ~closed, at, "Missing", odds.DOUBTFUL)
+            yield _together(bids, filled & daily, at, "Missing", odds.DOUBTFUL)
         share = pd.Series(repeats[at]).groupby([each.name[:2] for each in bids])
-        stale = repeats & (share.transform("mean") >= _MOST).to_numpy()
+        stale = repeats & daily & (share.transform("mean") >= _MOST).to_numpy()
         if stale[at].sum() > 1:
             together |= stale[at]
             # One country's curve does sometimes stand still for a day, but hardly several.
-            several = (share.mean() >= _MOST).sum() > 1 or stale[at].sum() > _FEW
+            countries = {each.name[:2] for each in compress(bids, stale[at])}
+            several = len(countries) > 1 or stale[at].sum() > _FEW
             yield _together(bids, stale, at, "Stale", odds.DOUBTFUL if several else _SUSPICIOUS)
         alone = ~together if together.sum() > 1 else np.ones(len(bids), dtype=bool)
+        alone &= daily | ~old[at]
         sign = 1 if at == bids[0].at else -1
         doubts = []
-        for each in (bids[number] for number in np.flatnonzero(alone & quoted & ~closed)):
+        for each in (bids[number] for number in np.flatnonzero(alone & quoted)):
             fit = _doubt(each, at, len(bids), filled[:, 0] & False)
             if fit and (needed := each.values[at] + sign * gap / each.points) > 0:
                 plausible = each.density(slice(at, at + 1))
@@ -179,10 +190,17 @@ def _on_holiday(inputs: DayInputs, unpriced: Flags, day: np.datetime64) -> Flags
     return np.asarray(unpriced & currencies.isin(closed).to_numpy())
 
 
-def _holiday_prices(bids: Sequence[Input], flagged: Flags, at: int) -> Fit:
-    """The provider probably carries its prices over a holiday too, so ours are not in doubt."""
-    fit = _together(bids, flagged, at, "Missing holiday", odds.PRICES_ON_A_HOLIDAY)
-    return replace(fit, standing="common", choices=1)
+def _is_often_old(each: Input) -> bool:
+    """In the weeks before the break, the bid was often missing or unchanged."""
+    before = (each.filled | _repeats(each))[1 : each.at - LONGEST_RUN + 1]
+    return bool(before.size and before.mean() > _OFTEN)
+
+
+def _no_surprise(bids: Sequence[Input], flagged: Flags, at: int, how: str) -> Fit:
+    """Old prices that have a reason of their own. The provider probably has the same ones."""
+    return replace(
+        _together(bids, flagged, at, how, odds.FRESHER_PRICES), standing="common", choices=1
+    )
 
 
 def _together(bids: Sequence[Input], flagged: Flags, at: int, how: str, chance: float) -> Fit:
@@ -198,7 +216,8 @@ def _together(bids: Sequence[Input], flagged: Flags, at: int, how: str, chance: 
     which = "every held bond" if len(chosen) == len(bids) else counted(len(chosen), "held bond")
 
     def what(implied: Implied) -> str:
-        moves = ", ".join(f"{move:+.3%}" for move in implied.values)
+        dated = [f"{move:+.3%} on {day}" for move, day in zip(implied.values, days, strict=True)]
+        moves = first_few(dated, 3) if len(dated) > 1 else f"{implied.values[0]:+.3%}"
         return (
             f"{how} prices of {which} {span(days)} in the data ({first_few(isins, 3)}; older "
             f"prices are used, and the implied change to them is {moves})"

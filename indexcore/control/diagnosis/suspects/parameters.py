@@ -48,7 +48,7 @@ _NUMBERS = {
     "max_leverage": _Number(0.1, starts=(1.0, 0.7, 0.45)),
     "spread": _Number(0.15),
     "decays": _Number(0.02, share=0),
-    "country_cap": _Number(0.03, share=0),
+    "country_cap": _Number(0.03, share=0, starts=(1.0, 0.85, 1.2)),
 }
 
 
@@ -265,8 +265,19 @@ def _amended(
     def change(values: Floats) -> Change:
         return Change({f"{each.name}@{day}": _allowed(each, values)}, first=day)
 
+    def throughout(values: Floats) -> Fit:
+        """While a cap binds a target has no effect, so the fit for all days can miss this value."""
+        return replace(fit, start=values, starts_unchanged=False)
+
+    amended = situation.definition.amendments
     return replace(
-        fit, choices=2, subject=(each.name, "amended"), throughout=False, what=what, change=change
+        fit,
+        choices=2,
+        subject=(each.name, "amended"),
+        throughout=False,
+        what=what,
+        change=change,
+        simpler=throughout if each.name in _ACT_AT_ONCE and not amended else None,
     )
 
 

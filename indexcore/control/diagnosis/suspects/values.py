@@ -13,26 +13,60 @@ from indexcore.control.diagnosis.suspects.doubts import LONGEST_RUN, leaps, ours
 from indexcore.control.diagnosis.trials import Fit, Situation, Trial
 
 _MOST_TRIED = 6  # of the bonds that could be behind a break in one way
+_FEW_TRIED = 3
+_MORE_NATURAL = 10  # times as likely
 _HIDDEN_DAYS = 22
 
 
 def guessed(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
     """An input that looks sound has another value, on either side."""
-    gap = situation.target.gap
-    candidates = [each for each in inputs.series if each.kind == "price"]
-    if not inputs.bond_index:
-        candidates += [each for each in inputs.series if each.kind == "fx"]
-    if situation.target.kind == "lasting":
-        # A single level says nothing more of the others than `Input.needed` does.
-        candidates = inputs.series
-    if bought := _rebalanced(situation, inputs):
-        candidates = inputs.series + bought
-    for each in candidates:
+    gap, rebalanced = situation.target.gap, _rebalanced(situation, inputs)
+    # Unless its effect can last, one level says no more of an input than `Input.needed` does.
+    lasting = ("price",) if inputs.bond_index else ("price", "fx")
+    lasts = situation.target.kind == "lasting" or bool(rebalanced)
+    series = [each for each in inputs.series if lasts or each.kind in lasting]
+    for each in dict.fromkeys([*series, *rebalanced, *_off_their_path(situation, inputs)]):
         if (needed := each.needed(gap)) is None or (
             each.kind != "price" and abs(needed - each.used) > max(abs(each.used), 1)
         ):
             continue
         yield _another_value(each, inputs.count(each.kind))
+    if situation.target.kind == "lasting" and not inputs.bond_index:
+        # A hedge is set at the day before's exchange rate.
+        for each in (each for each in series if each.kind == "fx" and each.at > 1):
+            yield _another_value(replace(each, at=each.at - 1), inputs.count("fx"))
+    for each in _entrants(situation, inputs):
+        yield _another_value(each, len(inputs.bids))
+
+
+def _off_their_path(situation: Situation, inputs: DayInputs) -> list[Input]:
+    """The bids that would look much more natural with the value that the level needs."""
+
+    def gain(each: Input) -> float:
+        if (needed := each.needed(situation.target.gap)) is None or each.filled[each.at]:
+            return 0.0
+        densities = each.density(slice(each.at, each.at + 1))(np.array([[needed], [each.used]]))
+        return float(densities[0] / densities[1])
+
+    gains = {each: gain(each) for each in inputs.bids}
+    likeliest = sorted(gains, key=lambda each: -gains[each])[:_FEW_TRIED]
+    return [each for each in likeliest if gains[each] > _MORE_NATURAL]
+
+
+def _entrants(situation: Situation, inputs: DayInputs) -> list[Input]:
+    """The largest bonds that have just come in, as of the Rebalance Day.
+
+    Their prices on that day move no level until they have a newer one, and then all later levels.
+    """
+    done, target = inputs.bond_index, situation.target
+    if done is None or target.kind != "lasting" or not inputs.bids:
+        return []
+    bought = done.days[done.starts[done.period_of(target.day)]]
+    at = int(np.searchsorted(inputs.bids[0].days, bought))
+    new = [each for each in inputs.bids if inputs.held["new"][each.name]]
+    unpriced_since = [each for each in new if at and each.filled[at + 1 : each.at].all()]
+    largest = sorted(unpriced_since, key=lambda each: -each.points)[:_FEW_TRIED]
+    return [replace(each, at=at) for each in largest]
 
 
 def _rebalanced(situation: Situation, inputs: DayInputs) -> list[Input]:
