@@ -14,6 +14,7 @@ from indexcore.arrays import as_date
 from indexcore.control.diagnosis import open_breaks
 from indexcore.control.diagnosis.breaks import Break, stretches
 from indexcore.control.diagnosis.changes import NO_CHANGE, Replica
+from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, LIKELY, Evidence, leading
 from indexcore.control.diagnosis.implied_exposure import remark
 from indexcore.control.diagnosis.refining import estimated_again, with_tested_range
 from indexcore.control.diagnosis.search import Result, Search, search
@@ -22,13 +23,7 @@ from indexcore.control.diagnosis.suspects.day_inputs import DayInputs
 from indexcore.control.diagnosis.suspects.revisions import REVISED, Revisions, described
 from indexcore.control.diagnosis.suspects.whole_history import WholeHistory
 from indexcore.control.diagnosis.trials import Outcome, Situation, outcome_of
-from indexcore.control.diagnosis.verdicts import (
-    BEYOND_DOUBT,
-    LIKELY,
-    Verdicts,
-    is_untested,
-    leading,
-)
+from indexcore.control.diagnosis.verdicts import Verdicts
 from indexcore.control.findings import Cause, Findings
 from indexcore.control.reconcile import Reconciliation
 from indexcore.english import counted, first_few
@@ -156,7 +151,7 @@ def _of_examined(examined: _Examined, verdicts: Verdicts) -> Iterator[Cause]:
 
     if cause and _is_singled_out(cause, examined):
         yield (named := verdicts.named(found, cause))
-        is_one_level = target.kind == "single" and is_untested(found, cause)
+        is_one_level = target.kind == "single" and Evidence(found.situation, cause).is_untested
         if (found.situation.is_newest or is_one_level) and not named.explains:
             yield open_answer(named.removes, besides=cause)
     elif cause:

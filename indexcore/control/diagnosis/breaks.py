@@ -168,8 +168,8 @@ class Ratios:
         surprise = paths[0].surprise - len(missing) * math.log(odds.LEVEL_ON_A_CLOSED_DAY)
         if self.rounds_daily:  # with more room, each level that matches says less
             surprise += float(np.log(2 * self.room / found.tick).sum())
-        # A file that lacks many days says nothing by lacking one more.
-        surprise -= min(len(found.replica_only), 2) * math.log(odds.LEVEL_LEFT_OUT)
+        left_out = min(len(found.replica_only), odds.FEW_LEFT_OUT)
+        surprise -= left_out * math.log(odds.LEVEL_LEFT_OUT)
         return Breaks(tuple(sorted([*listed, *paths[0].breaks], key=lambda b: b.day)), surprise)
 
     def _matching_start(self) -> tuple[int, _Path]:

@@ -27,6 +27,7 @@ AMENDMENT = 1e-4
 UNREPORTED_EVENT = 1e-4
 UNREPORTED_HOLIDAY = 2e-4
 LEVEL_LEFT_OUT = 2e-3
+FEW_LEFT_OUT = 2  # a file that lacks more days says nothing by lacking one more
 LEVEL_ON_A_CLOSED_DAY = 3e-6
 BREAK_AFTER_A_BREAK = 2e-2
 

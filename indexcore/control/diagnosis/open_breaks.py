@@ -7,11 +7,12 @@ import numpy as np
 
 from indexcore.arrays import DAY, as_date
 from indexcore.control.diagnosis.breaks import Break
+from indexcore.control.diagnosis.evidence import BEYOND_DOUBT
 from indexcore.control.diagnosis.fitting import shown
 from indexcore.control.diagnosis.search import Result, Search
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
 from indexcore.control.diagnosis.suspects.days import VOLATILITY_MEMORY
-from indexcore.control.diagnosis.verdicts import BEYOND_DOUBT, within_a_sentence
+from indexcore.control.diagnosis.verdicts import within_a_sentence
 from indexcore.control.findings import Cause, NeededValue
 from indexcore.control.reconcile import Reconciliation, prices_lacking
 from indexcore.english import counted, first_few
@@ -60,8 +61,7 @@ def level_or_input(
         for each in search.mending
         if not each.fitted_values and not _is_an_unreported_event(each)
     ]
-    settings = sum(each.probability for each in search.mending if each.suspect.kind == "parameter")
-    unless = ", unless a setting differs" * (not newest and settings >= _WORTH_A_LOOK)
+    unless = ", unless a setting differs" * (not newest and search.of_settings >= _WORTH_A_LOOK)
     said = [f"{what} is wrong{unless}.", *_other_days(search), *_needs_in_words(needs, target)]
     if target.at and official == found.official[target.at - 1]:
         said.insert(1, "That level repeats the one before it.")

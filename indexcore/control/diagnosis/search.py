@@ -46,6 +46,11 @@ class Search:
     partial: tuple[Result, ...]  # these leave the break, but remove much of the difference
     unknown: float  # the probability that the cause is none of them
 
+    @property
+    def of_settings(self) -> float:
+        """The probability that some parameter or other differs."""
+        return sum(each.probability for each in self.mending if each.suspect.kind == "parameter")
+
     def without(self, result: Result) -> "Search":
         """How probable the others are if that cause is ruled out."""
         others = [each for each in self.mending if each is not result]

@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from indexcore.arrays import Floats, as_date
-from indexcore.control.diagnosis.breaks import Break, Breaks, Ratios
+from indexcore.control.diagnosis.breaks import Break, Breaks, Ratios, stretches
 from indexcore.control.diagnosis.changes import NO_CHANGE, Change, Replica
 from indexcore.control.reconcile import Reconciliation
 from indexcore.methodologies.bond_index.calculation import BondCalculation
@@ -129,6 +129,19 @@ class Situation:
     @property
     def is_newest(self) -> bool:
         return self.target.kind == "single" and self.target.at == len(self.found.days) - 1
+
+    @property
+    def stands_alone(self) -> bool:
+        """One level is off, and no other break seems to belong with it."""
+        return self.target.kind == "single" and [self.target] in stretches(
+            self.before.breaks.listed
+        )
+
+    @property
+    def is_steady(self) -> bool:
+        """The gap is there on the first official day, and hardly moves."""
+        gaps = self.found.unrounded - self.found.official
+        return not self.target.at and bool(np.ptp(gaps) <= 2.5 * self.found.tick)
 
     @property
     def confirmed(self) -> int:

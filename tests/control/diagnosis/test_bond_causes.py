@@ -210,6 +210,12 @@ def test_prices_that_we_carried_over_a_market_holiday_are_not_blamed():
     assert abs(needed.needed - 95.688) <= needed.give_or_take
 
 
+def test_nor_is_a_single_one_of_those_prices_blamed_for_a_last_digit():
+    clean, day = scene("SOLGGDP", 2), pd.Timestamp("2011-02-11")
+    [cause] = clean.checked([Fault(day, (), level_error=0.01)], Morning(day, 1)).causes
+    assert scoring.is_open_answer(cause)
+
+
 def test_a_provider_that_has_prices_on_a_market_holiday_is_thought_of():
     clean = scene("SOLGGDP")
 

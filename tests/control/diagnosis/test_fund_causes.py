@@ -178,6 +178,15 @@ def test_a_holiday_leads_if_the_official_file_also_lacks_the_day():
     assert second.what.startswith("The official level")
 
 
+def test_a_file_that_lacks_many_days_says_nothing_for_a_holiday():
+    day = busy_day("SOLGPB12")
+    official = levels("SOLGPB12", extra_holidays=[day.date()])
+    after = official[day:].index[0]
+    weekly = official[:after][::-5][:4].sort_index()
+    cause = check("SOLGPB12", inputs("SOLGPB12")[:after], weekly).causes[0]
+    assert cause.what.startswith("The official level")
+
+
 def test_a_day_left_out_of_the_official_file_is_no_holiday_if_the_next_level_is_just_wrong():
     official = levels("SOLGPB12")[: busy_day("SOLGPB12")][-6:]
     official = official.drop(official.index[-2])

@@ -168,7 +168,7 @@ def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
             several = len(countries) > 1 or stale[at].sum() > _FEW
             yield _together(bids, stale, at, "Stale", odds.DOUBTFUL if several else _SUSPICIOUS)
         alone = ~together if together.sum() > 1 else np.ones(len(bids), dtype=bool)
-        alone &= daily | ~old[at]
+        alone &= ~closed & ~(seldom & old[at])
         sign = 1 if at == bids[0].at else -1
         doubts = []
         for each in (bids[number] for number in np.flatnonzero(alone & quoted)):
