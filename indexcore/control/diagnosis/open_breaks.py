@@ -111,6 +111,8 @@ def _other_days(search: Search) -> Iterator[str]:
     situation = search.situation
     if earlier := _possible_origin(search):
         yield f"So small a gap may also be an after-effect of the break of {earlier.day}."
+    elif situation.target.is_faint and situation.confirmed > 0:
+        yield "So small a gap may also come from an earlier fault that shows only now."
     anchor = situation.definition.anchor
     if anchor and anchor.is_published and situation.confirmed <= 0:
         yield f"The anchor's official level of {anchor.date} may also be wrong."
