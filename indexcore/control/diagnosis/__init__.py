@@ -168,7 +168,8 @@ def _is_singled_out(cause: Result, examined: _Examined) -> bool:
     """Where several inputs of one day fit alike, naming one of them would be a toss of a coin."""
     suspect, situation = cause.suspect, examined.search.situation
     if suspect.standing == "guess":
-        return cause.probability >= BEYOND_DOUBT
+        is_an_input = Evidence(situation, cause).rules_out_a_wrong_level
+        return is_an_input and cause.probability >= BEYOND_DOUBT
     of_that_day = [(each.name, situation.target.day) for each in examined.inputs.all]
     alike = [each for each in examined.search.mending if each.suspect.subject in of_that_day]
     if suspect.standing != "common" or cause.change.last != situation.day:

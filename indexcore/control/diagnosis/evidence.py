@@ -7,6 +7,7 @@ import numpy as np
 
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.breaks import stretch_of
+from indexcore.control.diagnosis.fitting import significant
 from indexcore.control.diagnosis.search import Result, Search
 from indexcore.control.diagnosis.trials import Fit, Situation
 from indexcore.methodologies.bond_index.definition import BondDefinition
@@ -65,7 +66,22 @@ class Evidence:
             return False
         largest = np.abs(situation.found.difference[situation.target.at :]).max()
         is_picked = bool(self.result.fitted_values) or not suspect.throughout
-        return situation.stands_alone or (is_picked and bool(largest < 1.5 * situation.found.tick))
+        only_last_digits = bool(largest < 1.5 * situation.found.tick)
+        return (
+            situation.stands_alone or suspect.standing == "rare" or (is_picked and only_last_digits)
+        )
+
+    @property
+    def rules_out_a_wrong_level(self) -> bool:
+        """Any estimate mends its own level, and may turn one more last digit by luck."""
+        return not self.situation.stands_alone or self.breaks_removed > 2
+
+    @property
+    def is_undated(self) -> bool:
+        """An anchored history cannot show since when a number has differed."""
+        suspect = self.result.suspect
+        is_a_number = suspect.kind == "parameter" and bool(self.result.fitted_values)
+        return is_a_number and suspect.throughout and bool(self.situation.definition.anchor)
 
     @property
     def is_untested(self) -> bool:
@@ -75,6 +91,15 @@ class Evidence:
             return False
         is_passing = result.change.last < dt.date.max and not suspect.is_evident
         return is_passing and self.breaks_removed <= result.fitted_values
+
+    @property
+    def is_an_odd_number(self) -> bool:
+        """People choose round fees and caps, so an odd one may fit only by chance."""
+        suspect, implied = self.result.suspect, self.result.implied
+        if not (isinstance(suspect, Fit) and suspect.round_numbers and implied):
+            return False
+        value = float(implied.values[0])
+        return value != significant(value, 3) and bool(np.isfinite(implied.most[0]))
 
     @property
     def is_a_patch(self) -> bool:
@@ -91,6 +116,9 @@ class Evidence:
             return bool(left) or result.fitted_values > 1
         convincing = result.probability >= BEYOND_DOUBT and not target.is_faint
         convincing |= not result.fitted_values and abs(target.gap) > _EXACT_HIT * target.blur
+        # Which fund it was may be open, while the day's step and those it caused are clearly gone.
+        has_a_wake = len(together) - len(left) > 1 and self.levels > self.choices + 1
+        convincing |= result.suspect.standing == "guess" and has_a_wake and not target.is_faint
         return len(left) > max(len(together) / 2, 1) and not convincing
 
 

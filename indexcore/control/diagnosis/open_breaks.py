@@ -7,7 +7,7 @@ import numpy as np
 
 from indexcore.arrays import DAY, as_date
 from indexcore.control.diagnosis.breaks import Break
-from indexcore.control.diagnosis.evidence import BEYOND_DOUBT
+from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Evidence
 from indexcore.control.diagnosis.fitting import shown
 from indexcore.control.diagnosis.search import Result, Search
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
@@ -26,7 +26,7 @@ _MOST_EVENTS = 2  # if more fit, they do so by chance
 _WORTH_A_LOOK = 0.05
 _WARNED_BEFORE = 15 * DAY  # from a Selection Day to the first return that it bears on
 _LONG_STANDING = dt.timedelta(days=15)
-_MONTH = 21  # official levels
+_MONTH = 21  # days of the history
 
 
 def level_or_input(
@@ -51,7 +51,10 @@ def level_or_input(
         )
         return Cause(summary, True, removes, "official", what, date=str(day))
 
-    if newest or search.unknown > 1 - BEYOND_DOUBT:
+    is_an_input = search.unknown <= 1 - BEYOND_DOUBT and any(
+        Evidence(situation, each).rules_out_a_wrong_level for each in search.mending
+    )
+    if newest or not is_an_input:
         kind, what = "official", f"The official level of {day} ({both}) or one of that day's inputs"
     else:
         kind, what = "series", f"One of the inputs of {day}, on our side or the provider's,"
@@ -294,7 +297,7 @@ def another_start(found: Reconciliation, first: Break) -> Iterator[Cause]:
     definition = found.calculation.definition
     if isinstance(definition, VolatilityTarget):
         return  # its exposure follows from the prices alone, so any start continues it
-    if definition.anchor or first.at > _MONTH:
+    if definition.anchor or (first.at and found.rows[first.at - 1] > _MONTH):
         return  # the levels before the break show that this start is the provider's, or as good
     changed = catalogue.departures(definition) or []
     if what := next((each for each in changed if each.startswith("start_date = ")), None):

@@ -10,6 +10,8 @@ from indexcore.control.diagnosis.search import Result
 from indexcore.control.diagnosis.trials import Fit, Implied, Outcome, Situation
 
 _DOUBLINGS, _HALVINGS = 4, 4
+_PROBES = (0.9, 1.1, 1.25, 1.5)  # times the value
+_FAR = 20  # usual changes
 
 
 def with_tested_range(situation: Situation, cause: Result) -> Result:
@@ -28,7 +30,14 @@ def with_tested_range(situation: Situation, cause: Result) -> Result:
 
     value, least, most = (float(each[0]) for each in (implied.values, implied.least, implied.most))
     step = max(value - least, most - value if np.isfinite(most) else 0, fit.scale / 1000)
-    known = (value, *cause.other_values)  # they need not lie in one piece
+    # The values that fit need not lie in one piece, and above some point a cap never binds.
+    far = [value * factor for factor in _PROBES if fits(value * factor)]
+    known = (value, *cause.other_values, *far)
+    most = (
+        np.inf
+        if value > 0 and value * max(_PROBES) in far and fits(value + _FAR * fit.scale)
+        else most
+    )
     least = _edge(fits, min(known), -step)
     most = _edge(fits, max(known), step) if np.isfinite(most) else most
     implied = Implied(implied.values, np.array([least]), np.array([most]))

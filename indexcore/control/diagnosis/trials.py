@@ -165,8 +165,13 @@ class Situation:
             found = outcome.found
             if found.broken[found.days < self.target.day].sum() > _CLEARLY_WORSE:
                 return False  # splitting so many differences into breaks is slow
-        breaks, before = outcome.breaks, self.before.breaks
-        return breaks.surprise < before.surprise and not any(
-            each.day == self.target.day or (each.day < self.target.day and not before.on(each.day))
+        breaks, before, day = outcome.breaks, self.before.breaks, self.target.day
+        if breaks.surprise >= before.surprise or breaks.on(day):
+            return False
+        # Nor may it spoil levels that agreed: before the break, or clearly up to the next one.
+        following = next((each.day for each in before.listed if each.day > day), day)
+        return not any(
+            each.day < day or (each.day < following and not each.is_faint)
             for each in breaks.listed
+            if not before.on(each.day)
         )

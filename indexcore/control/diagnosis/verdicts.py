@@ -16,6 +16,7 @@ from indexcore.english import counted
 
 _WORTH_NAMING = 0.002
 _MOST_TIES = 4
+_MOST_LEFT = 0.2  # of the levels
 
 
 @dataclass(frozen=True)
@@ -62,9 +63,6 @@ class Verdicts:
             fits = "fits the break" if alone else f"fits the break of {situation.day}"
             verdict = f"{fits}, but {self._reservation(search, result, bool(rivals))}."
             verdict += _ties(rivals) * ties
-        anchor = situation.definition.anchor
-        if anchor and suspect.throughout and suspect.kind == "parameter":
-            verdict += f" These levels do not show whether that was so before {anchor.date}."
         return Cause(
             summary=f"{result.what} {verdict}",
             explains=explains,
@@ -88,13 +86,16 @@ class Verdicts:
 
     @property
     def all_accounted_for(self) -> bool:
-        """With the named causes, every level matches but for single ones that stand apart."""
+        """With the named causes, every level matches but for a few that stand apart."""
         found, left = self.final.found, self.final.breaks.listed
         apart = all(each.kind == "single" for each in left) and 1 not in np.diff(
             [b.at for b in left]
         )
-        return apart and bool(
-            np.isin(found.days[found.broken], as_days([b.day for b in left])).all()
+        few = len(left) <= max(len(found.compared) * _MOST_LEFT, 1)
+        return (
+            apart
+            and few
+            and bool(np.isin(found.days[found.broken], as_days([b.day for b in left])).all())
         )
 
     def _explains(self, search: Search, result: Result) -> bool:
@@ -105,6 +106,8 @@ class Verdicts:
             and not self._may_be_a_patch(result)
             and not evidence.is_too_faint
             and not evidence.is_untested
+            and not evidence.is_undated
+            and not evidence.is_an_odd_number
             and result.probability - result.on_either_side >= BEYOND_DOUBT
             and not self._has_an_open_neighbour(search, result)
             and evidence.levels > evidence.choices
@@ -141,6 +144,10 @@ class Verdicts:
             return "the later levels cannot confirm that estimate. Look up the true value"
         if has_rivals or self._may_be_a_patch(result):
             return "other causes fit as well"
+        if evidence.is_an_odd_number:
+            return "no round value does, so the fit may be chance. Check more levels"
+        if evidence.is_undated:
+            return "these levels do not show since when it applies. Check from an earlier anchor"
         if accepted and self._has_an_open_neighbour(search, result):
             return "a level next to it still differs, and the two may have one cause"
         if result.on_either_side > 1 - result.probability:

@@ -252,7 +252,6 @@ def test_the_range_that_is_given_for_a_cap_holds_the_true_one():
     theirs = Side(settings={"country_cap": "24%"})
     cause = first_cause(scene("SOLERP", 48611), "2010-08-27", 5, anchored=True, theirs=theirs)
     assert 20 < float(re.match(r"country_cap = ([\d.]+)% or more", cause.what)[1]) <= 24
-    assert "do not show whether that was so before 2010-08-20" in cause.summary
 
 
 def test_the_range_spans_caps_that_fit_although_some_between_them_do_not():
@@ -270,3 +269,12 @@ def test_a_drift_of_last_digits_is_not_explained_by_an_event_that_happens_to_fit
     causes = clean.checked([fault], Morning(last, 20)).causes
     assert causes
     assert not any(each.explains for each in causes)
+
+
+def test_an_event_does_not_explain_a_gap_that_creeps_in():
+    def doubled(amounts):
+        return amounts.assign(amount=amounts["amount"] * (1 + (amounts["isin"] == "IESIM0000505")))
+
+    theirs = table("amounts", doubled)
+    cause = first_cause(scene("SOLERPTR", 8), "2011-01-05", 20, anchored=True, theirs=theirs)
+    assert not cause.explains

@@ -495,3 +495,30 @@ def test_a_target_that_the_cap_hid_at_first_is_not_explained_as_a_change_on_that
     official = levels("SOLGPB12", data, vol_target="13%")[-21:]
     cause = check("SOLGPB12", data, official, anchored=True).causes[0]
     assert cause.what.startswith("vol_target = 13% (implied")
+
+
+def test_an_anchored_check_does_not_say_since_when_a_number_differs():
+    data = simulated("SOLGPB12", 3, "2009-08-24")
+    official = levels("SOLGPB12", data, **{"vol_target@2009-08-18": "7.8%"})[-6:]
+    [cause] = check("SOLGPB12", data, official, anchored=True).causes
+    assert cause.what.startswith("vol_target = 7.8% (implied")
+    assert "do not show since when" in cause.summary
+    assert not cause.explains
+
+
+@pytest.mark.parametrize("factor", [10, 100])
+def test_a_slipped_decimal_point_is_found_with_the_true_value(factor):
+    day, ours = busy_day("SOLGPB12"), inputs("SOLGPB12")
+    ours.loc[day, "GROWTH_BASKET"] *= factor
+    [cause] = check("SOLGPB12", ours, levels("SOLGPB12")[-25:]).causes
+    assert implied(cause) == pytest.approx(inputs("SOLGPB12")["GROWTH_BASKET"][day], rel=1e-4)
+
+
+def test_a_wrong_level_is_not_mended_by_a_price_that_spoils_the_next_levels():
+    true = simulated("SOLGPB12", 10, "2010-07-29")
+    ours, official = true.copy(), levels("SOLGPB12", true)["2010-07-01":]
+    ours.loc["2010-07-12":"2010-07-13", "GROWTH_BASKET"] = true["GROWTH_BASKET"]["2010-07-09"]
+    official.iloc[0] += 5.32
+    newer, older = check("SOLGPB12", ours, official).causes
+    assert newer.what.startswith("A stale GROWTH_BASKET from 2010-07-12 to 2010-07-13 in the data")
+    assert "official level o" in older.what

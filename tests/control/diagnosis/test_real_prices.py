@@ -1,5 +1,7 @@
 """Faults planted among real exchange prices, which are often missing or unchanged."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -55,10 +57,36 @@ def test_another_cap_leads_although_some_prices_are_old(tables, cap, end, count,
 
 
 def test_a_wrong_price_for_a_bond_that_enters_is_named(tables):
-    prices, isin = tables["prices"].copy(), "ES0000012H41"
-    prices.loc[(prices["isin"] == isin) & (prices["date"] == "2025-07-31"), ["bid", "ask"]] -= 1.5
-    official = levels("SOLERP", tables | {"prices": prices}, "2025-08-05")[-21:]
+    isin = "ES0000012H41"
+    official = levels("SOLERP", moved(tables, isin, "2025-07-31", -1.5), "2025-08-05")[-21:]
     first, second, *_ = causes("SOLERP", tables, official, anchored=True)
     # Neither the start date nor the months-old warning of unchanged prices comes before it.
     assert first.what == "The cause of the gap from 2025-08-01 on"
     assert second.what.startswith(f"Another value of the bid of {isin} on 2025-07-31")
+
+
+def moved(tables, isin, day, by):
+    prices = tables["prices"].copy()
+    prices.loc[(prices["isin"] == isin) & (prices["date"] == day), ["bid", "ask"]] += by
+    return tables | {"prices": prices}
+
+
+def test_our_slip_is_ours_although_the_next_days_price_is_missing(tables):
+    official = levels("SOLERPTR", tables, "2026-02-17")[-20:]
+    [cause] = causes("SOLERPTR", moved(tables, "ES0000012G34", "2026-02-10", -9.07), official)
+    assert cause.what.startswith("A wrong bid of ES0000012G34 on 2026-02-10 in the data")
+
+
+def test_our_slip_in_an_entering_bond_is_put_on_the_rebalance_day(tables):
+    official = levels("SOLERP", tables, "2025-08-01")[-5:]
+    cause = causes("SOLERP", moved(tables, "ES0000012H41", "2025-07-31", 5), official)[0]
+    assert cause.what.startswith("A wrong bid of ES0000012H41 on 2025-07-31 in the data")
+
+
+@pytest.mark.parametrize(("ticker", "end"), [("SOLERP", "2025-09-30"), ("SOLERPTR", "2025-11-18")])
+def test_a_cap_that_fits_by_chance_does_not_explain_without_the_true_one(tables, ticker, end):
+    official = levels(ticker, tables, end, country_cap="30%")[-5:]
+    cause = causes(ticker, tables, official)[0]
+    stated = [float(each) for each in re.findall(r"([\d.]+)% (?:to|fit)", cause.what)]
+    assert cause.what.startswith("country_cap = ")
+    assert not cause.explains or min(stated) <= 30 <= max(stated)

@@ -120,7 +120,9 @@ def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]
         paid = bought.astype({"isin": str}).groupby("isin")["base_price"].max() - quotes["bid"]
         paid = paid[paid > 1e-9].sort_values(ascending=False)
         if len(quotes) and (quotes["ask"] == quotes["bid"]).all():
-            yield _missing_asks(day)
+            # Some spread fits any gap, so it is in doubt only where the break follows at once.
+            fit, at_once = _missing_asks(day), target.at and day >= since
+            yield fit if at_once else replace(fit, chance=odds.OTHER_CONVENTION, standing="common")
         if len(paid):
             named = first_few(list(paid.index), 3)
             yield Trial(

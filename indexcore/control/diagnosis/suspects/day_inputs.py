@@ -74,7 +74,10 @@ class Input:
 
     def density(self, run: slice) -> Callable[[Floats], Floats]:
         """Of each row of true values for a run of days."""
-        of_own = odds.path_density(self.own_path, run, self.own_move_around(run.start))
+        # The next value that was really quoted says where the path goes on.
+        carried = np.logical_and.accumulate(self.filled[run.stop :])
+        path = np.append(self.own_path[: run.stop], self.own_path[run.stop :][~carried])
+        of_own = odds.path_density(path, run, self.own_move_around(run.start))
         shared = (self.values - self.own_path)[run]
         return lambda values: of_own(values - shared)
 
@@ -148,6 +151,13 @@ class DayInputs:
     def bond_index(self) -> BondCalculation[Any] | None:
         done = self.situation.replica.found.calculation
         return done if isinstance(done, BondCalculation) else None
+
+    @property
+    def bought_on(self) -> np.datetime64:
+        """The Rebalance Day before a bond index's break."""
+        done = self.bond_index
+        assert done is not None
+        return as_day(done.days[done.starts[done.period_of(self.situation.target.day)]])
 
     def _days(self, back: int) -> Dates:
         """The calculation days around the break, also before the history begins."""

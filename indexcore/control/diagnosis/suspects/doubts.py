@@ -58,8 +58,13 @@ def _by_chance(each: Input, run: slice) -> float:
 
 def leaps(each: Input, at: int, peers: int) -> float:
     """The probability that a value far from its neighbours is a mistake. Zero if that is small."""
-    value, neighbours = each.own_path[at], each.own_path[at - 1 : at + 2 : 2]
-    if np.abs(value - neighbours).min() < _LEAP * (usual := each.own_move_around(at)):
+    path, usual = each.own_path, each.own_move_around(at)
+    # A value that is carried on is no neighbour, and one that undoes a leap is no leap.
+    value, neighbours = (
+        path[at],
+        np.append(path[at - 1], path[at + 1 :][~each.filled[at + 1 :]][:1]),
+    )
+    if np.abs(value - np.append(neighbours, path[max(at - 2, 0)])).min() < _LEAP * usual:
         return 0.0
     real = each.density(slice(at, at + 1))(each.values[None, at : at + 1])
     mistake = odds.WRONG_VALUE / peers * odds.error_density(value - neighbours.mean(), usual)
@@ -96,13 +101,18 @@ def _doubt(each: Input, at: int, peers: int, warned: Flags) -> Fit | None:
     repeats = _repeats(each)
     if not repeats[at] and (mistaken := leaps(each, at, peers)):
         fit = ours(each, slice(at, at + 1), "wrong", mistaken)
-        return replace(fit, is_evident=mistaken > _EVIDENT)
+        # From a value that is ten times too large, the levels are too far from a straight line.
+        near = each.values[at - 1 : at]
+        return replace(fit, start=near, starts_unchanged=False, is_evident=mistaken > _EVIDENT)
     if repeats[at : at + 2].any():
         run = _run_around(repeats, at) if repeats[at] else slice(at, at + 1)
         others = max(repeats.sum() - (run.stop - run.start), 0) / len(repeats)
         fault = (odds.STALE_VALUE if repeats[at] else odds.MISDATED_VALUE) / peers
         natural = max(others ** (run.stop - run.start), _by_chance(each, run))
         fit = ours(each, run, "stale" if repeats[at] else "shifted", fault / (fault + natural))
+        if each.at - run.stop > LONGEST_RUN and not warned[at]:
+            # With an estimated value, a repeat of weeks ago fits any small gap.
+            fit = replace(fit, chance=min(fit.chance, odds.MISHANDLED), standing="common")
         # A rate often stands still.
         return fit if others < 0.1 or warned[at] else replace(fit, standing="guess", choices=1)
     return ours(each, slice(at, at + 1), "doubtful", odds.MISHANDLED) if warned[at] else None
@@ -146,6 +156,7 @@ def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
     illiquid = np.array([_is_often_old(each) for each in bids])
     # The day before matters too if its level is the anchor, or if the bonds were bought then.
     earlier = situation.unseen > 0 or situation.target.kind == "lasting"
+    earlier |= inputs.bought_on == bids[0].days[bids[0].at - 1]
     for at in range(bids[0].at, max(bids[0].at - 1 - earlier, 0), -1):
         closed = _on_holiday(inputs, filled[at], bids[0].days[at])
         if closed.any():

@@ -157,6 +157,8 @@ def numbers(situation: Situation) -> Iterator[Trial | Fit]:
     for each, number in _numbers(situation.definition):
         if situation.confirmed > _LONG_MATCH and each.name in ("fee", "vol_target"):
             continue
+        if each.name in situation.before.change.settings:
+            continue  # an earlier break's cause
         for start in number.starts:
             yield _number_fit(each, number, start)
         if each.name == "max_leverage":
@@ -204,6 +206,8 @@ def amendments(situation: Situation) -> Iterator[Fit]:
     definition = situation.definition
     for each, number in _numbers(definition.rules_on(situation.day)) if situation.row else ():
         if not any(is_within(each.name, allowed) for allowed in definition.AMENDABLE):
+            continue
+        if each.name in situation.before.change.settings:
             continue
         if each.name.endswith(("fee", "spread")) and _is_too_sudden(situation):
             continue

@@ -83,6 +83,8 @@ def _misreadings(
         return
     if each.kind == "fx":
         yield "inverted (quoted the other way round)", 1 / values, True
+    if situation.is_newest and situation.definition.anchor and situation.confirmed < 1:
+        return  # on one return, a series that is shifted throughout looks like one wrong value
     if not inputs.bond_index or shows or situation.confirmed < 3:
         yield "shifted a day later throughout", _shifted(values, 0, later=True), False
         yield "shifted a day earlier throughout", _shifted(values, 0, later=False), False

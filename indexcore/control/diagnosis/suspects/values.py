@@ -58,11 +58,9 @@ def _entrants(situation: Situation, inputs: DayInputs) -> list[Input]:
 
     Their prices on that day move no level until they have a newer one, and then all later levels.
     """
-    done, target = inputs.bond_index, situation.target
-    if done is None or target.kind != "lasting" or not inputs.bids:
+    if situation.target.kind != "lasting" or not inputs.bids:
         return []
-    bought = done.days[done.starts[done.period_of(target.day)]]
-    at = int(np.searchsorted(inputs.bids[0].days, bought))
+    at = int(np.searchsorted(inputs.bids[0].days, inputs.bought_on))
     new = [each for each in inputs.bids if inputs.held["new"][each.name]]
     unpriced_since = [each for each in new if at and each.filled[at + 1 : each.at].all()]
     largest = sorted(unpriced_since, key=lambda each: -each.points)[:_FEW_TRIED]
@@ -74,13 +72,10 @@ def _rebalanced(situation: Situation, inputs: DayInputs) -> list[Input]:
 
     That part follows from the bond's weights before and after. These bonds' weights fit it best.
     """
-    done, target, found = inputs.bond_index, situation.target, situation.found
+    done, target = inputs.bond_index, situation.target
     if not (done and situation.target.day in done.days[done.starts] and _goes_on(situation)):
         return []
-    if target.at + 1 == len(found.days):
-        return []
-    ratios = situation.before.ratios.middle
-    step = (ratios[target.at + 1] - ratios[target.at]) * found.official[target.at]
+    step = _next_step(situation)
     after = replace(situation, target=target._replace(day=done.days[situation.row + 1]))
     points = DayInputs(after).held["points"]
 
@@ -140,7 +135,10 @@ def misdated(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
             if inputs.closes_the_gap(each.effect(value))
         ]
         fitting.sort(key=lambda pair: abs(pair[0].effect(pair[1]) - situation.target.gap))
-        for each, value in fitting[:_MOST_TRIED]:
+        # Of many bonds that fit the first level of a run, the next level picks a few.
+        runs = sorted(fitting[_MOST_TRIED:], key=lambda pair: _next_miss(situation, *pair))
+        is_a_run = offset < 0 and _goes_on(situation)
+        for each, value in fitting[:_MOST_TRIED] + runs[: _FEW_TRIED * is_a_run]:
             share = chance / inputs.count(each.kind)
             yield theirs(each, each.at, 1, value, how, share)
             if offset > 0 and each.kind != "bid" and value == each.values[each.at + 1]:
@@ -152,6 +150,22 @@ def misdated(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
             for at, length in _hidden(situation, inputs, each, offset):
                 share = chance / inputs.count(each.kind) / length**2
                 yield theirs(each, at, length, each.values[at + offset], how, share)
+
+
+def _next_step(situation: Situation) -> float:
+    """In points: by how much the gap changes with the next official level, if there is one."""
+    at = situation.target.at
+    return float(
+        np.diff(situation.before.ratios.middle[at : at + 2]).sum() * situation.found.official[at]
+    )
+
+
+def _next_miss(situation: Situation, each: Input, value: float) -> float:
+    """In points: how far off the next level would be if the value stayed for another day."""
+    if each.at + 1 == len(each.values):
+        return np.inf
+    gap = situation.target.gap + _next_step(situation)
+    return float(abs(each.points * (value - each.values[each.at + 1]) - gap))
 
 
 def _goes_on(situation: Situation) -> bool:
