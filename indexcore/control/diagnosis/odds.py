@@ -41,6 +41,7 @@ OTHER_NUMBER = 3e-3
 MISREAD_SERIES = 5e-4
 
 _DECADES_OF_GAPS = 4
+_NOTICED_WITHIN = 30  # days
 
 
 def of_gap(ticks: float) -> float:
@@ -70,3 +71,8 @@ def path_density(path: Floats, run: slice, usual_move: float) -> Callable[[Float
         return np.asarray(moves / whole.prod())
 
     return density
+
+
+def of_a_mishandling(days_ago: float) -> float:
+    """Levels are checked daily, so an old fault would probably have been noticed by now."""
+    return MISHANDLED / (1 + (days_ago / _NOTICED_WITHIN) ** 2)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import Floats, as_days
+from indexcore.arrays import DAY, Floats, as_days
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.breaks import stretch_of
 from indexcore.control.diagnosis.changes import Change, editing
@@ -78,7 +78,7 @@ def _reported_events(situation: Situation, inputs: DayInputs) -> Iterator[Trial]
     for _, event in recent.sort_values("date", ascending=False)[:_MOST_EVENTS].iterrows():
         yield Trial(
             kind="bond",
-            chance=odds.MISHANDLED,
+            chance=odds.of_a_mishandling((day - event["date"]).days),
             what=(
                 f"A missed {event['event']} of {event['isin']} on {event['date']:%Y-%m-%d} in the "
                 "official calculation"
@@ -127,7 +127,7 @@ def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]
             named = first_few(list(paid.index), 3)
             yield Trial(
                 kind="bond",
-                chance=odds.MISHANDLED,
+                chance=odds.of_a_mishandling((target.day - day) / DAY),
                 subject=("asks", day),
                 what=f"The bid in place of the ask for the bonds bought on {day} ({named})",
                 change=_repricing(day, _at_bid),
