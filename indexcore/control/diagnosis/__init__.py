@@ -208,15 +208,15 @@ def _of_stretch(
 ) -> Iterator[Cause]:
     if examined:
         yield from _doubtful_parts(examined.search, verdicts)
-        if _is_one_day_with_a_wake(breaks):
-            first = breaks[0]
-            yield open_breaks.level_or_input(
-                examined.search, examined.inputs, verdicts.share(first), False, later_too=True
-            )
-            return
     if breaks[0].kind != "missing":
         yield from open_breaks.another_start(first_found, breaks[0])
         yield from open_breaks.warnings_near(first_found, breaks[0].day)
+    if examined and _is_one_day_with_a_wake(breaks):
+        share = verdicts.share(breaks[0])
+        yield open_breaks.level_or_input(
+            examined.search, examined.inputs, share, settled=False, later_too=True
+        )
+        return
     yield open_breaks.stretch(verdicts.final.found, breaks, _has_candidates(breaks, examined))
     if examined:
         found = examined.search

@@ -43,6 +43,8 @@ def level_or_input(
     both = f"{official:.{digits}f} in place of {official - target.gap:.{digits}f}"
     later = len(found.days) - target.at - 1
     clear = settled and later > 1 and not target.is_faint and not inputs.bond_index
+    # A stale value that gives this very level may have its wake hidden by another fault.
+    clear &= all(each.fitted_values for each in search.mending)
     if clear and search.unknown >= BEYOND_DOUBT:
         what = f"An isolated wrong official level on {day} ({both})"
         summary = (

@@ -33,13 +33,9 @@ def with_tested_range(situation: Situation, cause: Result) -> Result:
     # The values that fit need not lie in one piece, and above some point a cap never binds.
     far = [value * factor for factor in _PROBES if fits(value * factor)]
     known = (value, *cause.other_values, *far)
-    most = (
-        np.inf
-        if value > 0 and value * max(_PROBES) in far and fits(value + _FAR * fit.scale)
-        else most
-    )
+    never_binds = value > 0 and value * max(_PROBES) in far and fits(value + _FAR * fit.scale)
     least = _edge(fits, min(known), -step)
-    most = _edge(fits, max(known), step) if np.isfinite(most) else most
+    most = _edge(fits, max(known), step) if np.isfinite(most) and not never_binds else np.inf
     implied = Implied(implied.values, np.array([least]), np.array([most]))
     return replace(cause, implied=implied, what=fit.what(implied))
 

@@ -133,9 +133,8 @@ class Situation:
     @property
     def stands_alone(self) -> bool:
         """One level is off, and no other break seems to belong with it."""
-        return self.target.kind == "single" and [self.target] in stretches(
-            self.before.breaks.listed
-        )
+        groups = stretches(self.before.breaks.listed)
+        return self.target.kind == "single" and [self.target] in groups
 
     @property
     def is_steady(self) -> bool:

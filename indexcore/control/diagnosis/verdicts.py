@@ -16,6 +16,7 @@ from indexcore.english import counted
 
 _WORTH_NAMING = 0.002
 _MOST_TIES = 4
+_NEAR = 10  # times the rounding
 _MOST_LEFT = 0.2  # of the levels
 
 
@@ -120,10 +121,12 @@ class Verdicts:
         return is_near and result.suspect.chance < odds.DOUBTFUL
 
     def _may_be_a_patch(self, result: Result) -> bool:
-        """What one fitted parameter leaves over, another can absorb without being true."""
+        """A fitted parameter may only come near the true cause. What it leaves over then stays
+        open, or another parameter absorbs it without being true."""
         parameters = [each for each in self.accepted if each.suspect.kind == "parameter"]
         fitted = any(each.fitted_values for each in parameters)
-        return fitted and len(parameters) > 1 and result.suspect.kind == "parameter"
+        is_left = any(abs(each.gap) < _NEAR * each.blur for each in self.final.breaks.listed)
+        return fitted and (len(parameters) > 1 or is_left) and result.suspect.kind == "parameter"
 
     def _reservation(self, search: Search, result: Result, has_rivals: bool) -> str:
         accepted, day = any(result is each for each in self.accepted), search.situation.target.day
@@ -142,8 +145,10 @@ class Verdicts:
             return f"{levels} cannot prove it. {step} for the next levels"
         if evidence.is_untested:
             return "the later levels cannot confirm that estimate. Look up the true value"
-        if has_rivals or self._may_be_a_patch(result):
+        if has_rivals:
             return "other causes fit as well"
+        if self._may_be_a_patch(result):
+            return "it does not give every level on its own, so it may only come near the cause"
         if evidence.is_an_odd_number:
             return "no round value does, so the fit may be chance. Check more levels"
         if evidence.is_undated:

@@ -96,7 +96,10 @@ class Recalculator:
         data = done.data
         if change:
             since -= _EARLIER_SELECTION * (definition is not done.definition)
-            excerpt = self.prices(date_of(since), stop)
+            # A history ends with its prices, so they must go on if the last day has none.
+            priced = self._market.quotes.day
+            reach = priced[min(int(np.searchsorted(priced, number(stop))), len(priced) - 1)]
+            excerpt = self.prices(date_of(since), date_of(max(int(reach), number(stop))))
             changed = change(replace(data, tables={**data.tables, "prices": excerpt}))
             whole = {"prices": data.tables["prices"]} if changed.tables["prices"] is excerpt else {}
             data = replace(changed, tables={**changed.tables, **whole})

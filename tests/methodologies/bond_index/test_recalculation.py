@@ -42,6 +42,15 @@ def test_one_days_price(done, day):
     assert_same(Recalculator(done).levels(day, day, change=change), done, change(done.data))
 
 
+def test_a_first_period_whose_last_day_has_no_prices():
+    whole, day = history("SOLERPTR"), np.datetime64("2021-03-10")
+    prices = whole.data.tables["prices"]
+    rebalance_day = whole.days[whole.starts[whole.period_of(day) + 1]]
+    data = with_table(whole.data, "prices", prices[prices["date"] != rebalance_day])
+    done, change = catalogue.calculate(whole.definition, data), partial(with_lower_price, day=day)
+    assert_same(Recalculator(done).levels(None, day, change=change), done, change(data))
+
+
 def test_an_event_left_out_even_if_it_is_said_to_touch_one_day(done):
     def change(data):
         return with_table(data, "events", data.tables["events"].query("event != 'redemption'"))

@@ -60,10 +60,8 @@ def leaps(each: Input, at: int, peers: int) -> float:
     """The probability that a value far from its neighbours is a mistake. Zero if that is small."""
     path, usual = each.own_path, each.own_move_around(at)
     # A value that is carried on is no neighbour, and one that undoes a leap is no leap.
-    value, neighbours = (
-        path[at],
-        np.append(path[at - 1], path[at + 1 :][~each.filled[at + 1 :]][:1]),
-    )
+    later = path[at + 1 :][~each.filled[at + 1 :]]
+    value, neighbours = path[at], np.append(path[at - 1], later[:1])
     if np.abs(value - np.append(neighbours, path[max(at - 2, 0)])).min() < _LEAP * usual:
         return 0.0
     real = each.density(slice(at, at + 1))(each.values[None, at : at + 1])

@@ -73,10 +73,10 @@ def _rebalanced(situation: Situation, inputs: DayInputs) -> list[Input]:
     That part follows from the bond's weights before and after. These bonds' weights fit it best.
     """
     done, target = inputs.bond_index, situation.target
-    if not (done and situation.target.day in done.days[done.starts] and _goes_on(situation)):
+    if not (done and target.day in done.days[done.starts] and _goes_on(situation)):
         return []
     step = _next_step(situation)
-    after = replace(situation, target=target._replace(day=done.days[situation.row + 1]))
+    after = replace(situation, target=target._replace(day=done.days[done.days > target.day][0]))
     points = DayInputs(after).held["points"]
 
     def miss(each: Input) -> float:
