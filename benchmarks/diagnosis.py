@@ -118,7 +118,7 @@ def _cannot_lead(found: Reconciliation, faults: list[Fault]) -> bool:
     return bool(only_newest) and not of_a_value
 
 
-def main(seed: int = 20261220, draws: int = 1, only: str = "") -> None:
+def main(seed: int = 20261220, draws: int = 6, only: str = "") -> None:
     began = time.monotonic()
     results = pd.DataFrame(outcomes(seed, draws, only))
     counts = list(results.columns[results.columns.get_loc("breaks") :])
