@@ -197,6 +197,10 @@ def bid(day, isin, value):
     return table("prices", edit)
 
 
+def twice_the_amount(isin):
+    return table("amounts", lambda t: t.assign(amount=t["amount"] * (1 + (t["isin"] == isin))))
+
+
 def first_cause(clean, newest, levels, anchored=False, **sides):
     last = pd.Timestamp(newest)
     return clean.checked([Fault(last, (), **sides)], Morning(last, levels, anchored)).causes[0]
@@ -261,20 +265,14 @@ def test_the_range_spans_caps_that_fit_although_some_between_them_do_not():
 
 
 def test_a_drift_of_last_digits_is_not_explained_by_an_event_that_happens_to_fit():
-    def doubled(amounts):
-        return amounts.assign(amount=amounts["amount"] * (1 + (amounts["isin"] == "PTSIM0000615")))
-
     clean, last = scene("SOLGGDP", 3), pd.Timestamp("2011-02-04")
-    fault = Fault(last, (), theirs=table("amounts", doubled))
+    fault = Fault(last, (), theirs=twice_the_amount("PTSIM0000615"))
     causes = clean.checked([fault], Morning(last, 20)).causes
     assert causes
     assert not any(each.explains for each in causes)
 
 
 def test_an_event_does_not_explain_a_gap_that_creeps_in():
-    def doubled(amounts):
-        return amounts.assign(amount=amounts["amount"] * (1 + (amounts["isin"] == "IESIM0000505")))
-
-    theirs = table("amounts", doubled)
+    theirs = twice_the_amount("IESIM0000505")
     cause = first_cause(scene("SOLERPTR", 8), "2011-01-05", 20, anchored=True, theirs=theirs)
     assert not cause.explains

@@ -23,6 +23,10 @@ def inputs(ticker):
     return scene(ticker).data["fx"].set_index("date").copy()
 
 
+def simulated(ticker, seed, last):
+    return scene(ticker, seed).data["fx"].set_index("date")[:last].copy()
+
+
 def levels(ticker, data=None, **settings):
     data = inputs(ticker) if data is None else data
     return indexcore.calculate(ticker, data, settings=settings).levels["level"].copy()
@@ -332,7 +336,7 @@ def test_a_hole_on_the_day_asked_for_is_not_called_the_end_of_the_data():
 
 
 def test_each_day_of_a_stale_run_gets_its_true_value():
-    true = scene("SOLGPB12", 2027).data["fx"].set_index("date")[:"2009-06-25"]
+    true = simulated("SOLGPB12", 2027, "2009-06-25")
     ours, days = true.copy(), pd.to_datetime(["2009-06-24", "2009-06-25"])
     ours.loc[days, "GROWTH_BASKET"] = true["GROWTH_BASKET"]["2009-06-23"]
     [cause] = check("SOLGPB12", ours, levels("SOLGPB12", true)[-5:]).causes[:1]
@@ -351,7 +355,7 @@ def test_a_rule_that_changed_on_the_newest_day_is_named_but_does_not_lead():
 
 def stale_since_labor_day():
     """Our inputs, and the levels of a provider that kept a NAV of that index holiday."""
-    ours = scene("SOBGFDVT", 73019).data["fx"].set_index("date")[:"2013-09-18"].copy()
+    ours = simulated("SOBGFDVT", 73019, "2013-09-18")
     theirs = ours.copy()
     theirs.loc["2013-09-03":"2013-09-05", "IE00BLP55460"] = ours["IE00BLP55460"]["2013-09-02"]
     return ours, levels("SOBGFDVT", theirs)[-20:]
@@ -363,7 +367,7 @@ def test_a_stale_nav_that_was_published_on_an_index_holiday_is_found():
 
 
 def test_our_slip_is_not_explained_as_the_providers_because_the_true_price_is_like_the_next():
-    true = scene("SFIFOC", 73019).data["fx"].set_index("date")[:"2011-06-17"]
+    true = simulated("SFIFOC", 73019, "2011-06-17")
     ours = true.copy()
     ours.loc["2011-06-07", FUND] = 44.0451
     [cause] = check("SFIFOC", ours, levels("SFIFOC", true)[-20:]).causes
@@ -373,7 +377,7 @@ def test_our_slip_is_not_explained_as_the_providers_because_the_true_price_is_li
 
 
 def test_no_input_is_blamed_where_the_doubt_is_only_about_which_setting_differs():
-    data = scene("SFIFOC", 73019).data["fx"].set_index("date")[:"2010-08-23"]
+    data = simulated("SFIFOC", 73019, "2010-08-23")
     official = levels("SFIFOC", data, estimator="zero-mean")[-6:]
     cause = check("SFIFOC", data, official, anchored=True).causes[0]
     assert (cause.kind, cause.explains) == ("parameter", False)
@@ -381,14 +385,14 @@ def test_no_input_is_blamed_where_the_doubt_is_only_about_which_setting_differs(
 
 
 def test_a_gap_older_than_all_levels_is_not_given_a_date_that_nothing_shows():
-    data = scene("SFIFOC", 73019).data["fx"].set_index("date")[:"2011-04-29"]
+    data = simulated("SFIFOC", 73019, "2011-04-29")
     cause = check("SFIFOC", data, levels("SFIFOC", data, fee="2.6%")[-5:]).causes[0]
     assert cause.what.startswith("fee = 2.6% (implied")
     assert not cause.explains
 
 
 def test_our_stale_exchange_rate_is_found_although_the_break_comes_after_it():
-    true = scene("SOBGFDVT", 2027).data["fx"].set_index("date")[:"2013-09-11"]
+    true = simulated("SOBGFDVT", 2027, "2013-09-11")
     ours = true.copy()
     ours.loc["2013-09-06":"2013-09-09", "EURUSD"] = true["EURUSD"]["2013-09-05"]
     found = check("SOBGFDVT", ours, levels("SOBGFDVT", true)[-5:])
@@ -397,14 +401,14 @@ def test_our_stale_exchange_rate_is_found_although_the_break_comes_after_it():
 
 
 def test_one_day_basis_comes_before_two_that_do_no_better():
-    data = scene("SOBGFDVT", 2027).data["fx"].set_index("date")[:"2014-05-14"]
+    data = simulated("SOBGFDVT", 2027, "2014-05-14")
     official = levels("SOBGFDVT", data, **{"hedges.EUR.rate.day_basis": 365})[-21:]
     cause = check("SOBGFDVT", data, official, anchored=True).causes[0]
     assert cause.what.startswith("hedges.EUR.rate.day_basis = 365 (instead")
 
 
 def test_the_open_answer_allows_for_a_setting_that_fits_an_older_level():
-    data = scene("SOBGFDVT", 2027).data["fx"].set_index("date")[:"2013-11-06"]
+    data = simulated("SOBGFDVT", 2027, "2013-11-06")
     official = levels("SOBGFDVT", data, exposure_lag=0)[-6:]
     [cause] = check("SOBGFDVT", data, official, anchored=True).causes
     assert "is wrong, unless a setting differs" in cause.summary
@@ -425,10 +429,6 @@ def test_no_estimated_rule_leads_on_the_one_return_after_an_anchor():
     [cause] = check("SOBGFDVT", inputs("SOBGFDVT")[:day], official, anchored=True).causes
     assert cause.what.startswith("The official level")
     assert "such as vol_target = 3%" in cause.summary
-
-
-def simulated(ticker, seed, last):
-    return scene(ticker, seed).data["fx"].set_index("date")[:last].copy()
 
 
 def test_no_reading_leads_on_the_one_return_after_an_anchor():

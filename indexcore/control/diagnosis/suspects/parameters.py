@@ -99,8 +99,10 @@ def _setting(each: Parameter, value: Any) -> Trial:
     )
 
 
-def _numbers(definition: Definition) -> Iterator[tuple[Parameter, _Number]]:
+def _numbers(situation: Situation, definition: Definition) -> Iterator[tuple[Parameter, _Number]]:
     for each in parameters(definition):
+        if each.name in situation.before.change.settings:
+            continue  # an earlier break's cause
         key = next(part for part in reversed(each.name.split(".")) if not part.isdigit())
         if (number := _NUMBERS.get(key)) is None:
             continue
@@ -154,11 +156,9 @@ def _number_fit(each: Parameter, number: _Number, start: float) -> Fit:
 def numbers(situation: Situation) -> Iterator[Trial | Fit]:
     if not situation.definition.anchor and situation.definition.carry == "unrounded":
         yield from _rounded_start(situation)
-    for each, number in _numbers(situation.definition):
+    for each, number in _numbers(situation, situation.definition):
         if situation.confirmed > _LONG_MATCH and each.name in ("fee", "vol_target"):
             continue
-        if each.name in situation.before.change.settings:
-            continue  # an earlier break's cause
         for start in number.starts:
             yield _number_fit(each, number, start)
         if each.name == "max_leverage":
@@ -203,11 +203,11 @@ def _rounded_start(situation: Situation) -> Iterator[Fit]:
 
 
 def amendments(situation: Situation) -> Iterator[Fit]:
+    if not situation.row:
+        return
     definition = situation.definition
-    for each, number in _numbers(definition.rules_on(situation.day)) if situation.row else ():
+    for each, number in _numbers(situation, definition.rules_on(situation.day)):
         if not any(is_within(each.name, allowed) for allowed in definition.AMENDABLE):
-            continue
-        if each.name in situation.before.change.settings:
             continue
         if each.name.endswith(("fee", "spread")) and _is_too_sudden(situation):
             continue

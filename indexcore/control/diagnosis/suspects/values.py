@@ -135,15 +135,15 @@ def misdated(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
             if inputs.closes_the_gap(each.effect(value))
         ]
         fitting.sort(key=lambda pair: abs(pair[0].effect(pair[1]) - situation.target.gap))
-        # Of many bonds that fit the first level of a run, the next level picks a few.
-        runs = sorted(fitting[_MOST_TRIED:], key=lambda pair: _next_miss(situation, *pair))
-        is_a_run = offset < 0 and _goes_on(situation)
-        for each, value in fitting[:_MOST_TRIED] + runs[: _FEW_TRIED * is_a_run]:
+        tried = fitting[:_MOST_TRIED]
+        if is_a_run := offset < 0 and _goes_on(situation):
+            tried += _fitting_the_next_level(situation, fitting[_MOST_TRIED:])
+        for each, value in tried:
             share = chance / inputs.count(each.kind)
             yield theirs(each, each.at, 1, value, how, share)
             if offset > 0 and each.kind != "bid" and value == each.values[each.at + 1]:
                 yield _swapped(each, share / 5)
-            elif offset < 0 and _goes_on(situation):
+            elif is_a_run:
                 for length in range(2, min(LONGEST_RUN, len(each.days) - each.at) + 1):
                     yield theirs(each, each.at, length, value, how, share / length**2)
         for each in inputs.series:
@@ -160,12 +160,18 @@ def _next_step(situation: Situation) -> float:
     )
 
 
-def _next_miss(situation: Situation, each: Input, value: float) -> float:
-    """In points: how far off the next level would be if the value stayed for another day."""
-    if each.at + 1 == len(each.values):
-        return np.inf
+def _fitting_the_next_level(
+    situation: Situation, stale: list[tuple[Input, float]]
+) -> list[tuple[Input, float]]:
+    """Of many stale values that fit the first level of a run, the few that best fit the second."""
     gap = situation.target.gap + _next_step(situation)
-    return float(abs(each.points * (value - each.values[each.at + 1]) - gap))
+
+    def miss(each: Input, value: float) -> float:
+        if each.at + 1 == len(each.values):
+            return np.inf
+        return float(abs(each.points * (value - each.values[each.at + 1]) - gap))
+
+    return sorted(stale, key=lambda pair: miss(*pair))[:_FEW_TRIED]
 
 
 def _goes_on(situation: Situation) -> bool:
