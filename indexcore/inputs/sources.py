@@ -41,10 +41,13 @@ _SAME_AS = {
 _STYLE = ("date_order", "decimal", "date_system", "header_row")
 _PLACE = ("file", "sheet", "column", "date_column", "id_column", "id", "field")
 _FIELDS = {"file": "files", "sheet": "sheets", "field": "field_name"}  # of an `Entry`
+_OF_THE_PROVIDER = ("file", "sheet", "id", "columns", "constants", "ignore", *_STYLE)
 _KEYS = {
     "series": (*_PLACE, *_STYLE, "unit", "stand_in"),
     "official": (*_PLACE, *_STYLE),
     "tables": ("file", "sheet", "columns", "constants", "ignore", *_STYLE, "unit", "stand_in"),
+    "constituents": _OF_THE_PROVIDER,
+    "pro_forma": _OF_THE_PROVIDER,
     "files": (*_STYLE, "encoding", "separator"),
 }
 
