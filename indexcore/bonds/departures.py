@@ -8,9 +8,20 @@ from indexcore.arrays import Day, Flags, Integers, Values, as_day, as_days
 from indexcore.bonds.markets import Market, Terms, market_of
 from indexcore.bonds.schedule import Schedules
 from indexcore.english import counted, first_few
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 
 _MOST_LISTED = 5
+
+UNUSUAL_TERMS = Notice(
+    "unusual-terms",
+    "suspect",
+    lambda conventions: (
+        "".join(f"{usual}, unlike {_named(isins)}. " for usual, isins in conventions)
+        + "The terms were used as you gave them. Correct the bonds table unless these bonds are "
+        "exceptions."
+    ),
+    warning=True,
+)
 
 
 def departures(terms: Terms, isins: Values, held: Integers, since: Day) -> list[LogEntry]:
@@ -22,17 +33,13 @@ def departures(terms: Terms, isins: Values, held: Integers, since: Day) -> list[
     for market in sorted(set(filter(None, markets)), key=lambda each: each.name):
         own = bonds[[each is market for each in markets]]
         own_terms = {name: values[own] for name, values in terms.items()}
-        found = [
-            f"{usual}, unlike {_named(isins[own[departing]])}."
+        found = tuple(
+            (usual, tuple(sorted(isins[own[departing]])))
             for usual, departing in _comparisons(market, own_terms, since)
             if departing.any()
-        ]
+        )
         if found:
-            message = (
-                f"{' '.join(found)} The terms were used as you gave them. Correct the bonds table "
-                "unless these bonds are exceptions."
-            )
-            entries.append(LogEntry("suspect", f"Bonds of {market.name}", message, warning=True))
+            entries.append(UNUSUAL_TERMS.about(f"Bonds of {market.name}", conventions=found))
     return entries
 
 
@@ -68,6 +75,6 @@ def _lacks_accrual_start(terms: Terms, since: Day) -> Flags:
     return lacking & (first > as_day(since))
 
 
-def _named(isins: Values) -> str:
-    names = first_few(sorted(isins), _MOST_LISTED)
+def _named(isins: tuple[str, ...]) -> str:
+    names = first_few(isins, _MOST_LISTED)
     return names if len(isins) == 1 else f"{counted(len(isins), 'held bond')} ({names})"

@@ -15,7 +15,7 @@ from indexcore.calendars import noting_holidays
 from indexcore.errors import InputError
 from indexcore.files import read_text
 from indexcore.inputs.model import MarketData
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import FORMAT, Definition
 from indexcore.methodologies.common.parameters import (
@@ -32,6 +32,16 @@ _BUILT_IN = Path(__file__).parent
 _OF_ONE_TICKER = ("isin", "guideline")
 # Many definitions are based on the same few. Nothing may change the nested tables in place.
 _loaded = lru_cache(maxsize=32)(tomllib.loads)
+
+AMENDED = Notice("amended", "amendment", "From this day on, {changes}.")
+CURRENCY_IN_NAME = Notice(
+    "currency-not-converted",
+    "assumed",
+    "It is {currency} instead of {usual}, but the series are the same and nothing is converted. "
+    "The levels are in {currency} only if the prices and rates that you supply under those names "
+    "are.",
+    warning=True,
+)
 
 
 def tickers() -> list[str]:
@@ -158,12 +168,7 @@ def _currency_in_name_only(definition: Definition) -> list[LogEntry]:
         return []
     if {need.id for need in usual.needs().series} != {n.id for n in definition.needs().series}:
         return []
-    message = (
-        f"It is {definition.currency} instead of {usual.currency}, but the series are the same and "
-        f"nothing is converted. The levels are in {definition.currency} only if the prices and "
-        "rates that you supply under those names are."
-    )
-    return [LogEntry("assumed", "Currency", message, warning=True)]
+    return [CURRENCY_IN_NAME.about("Currency", currency=definition.currency, usual=usual.currency)]
 
 
 def _amendments_reached(done: Calculation[Definition]) -> list[LogEntry]:
@@ -171,7 +176,7 @@ def _amendments_reached(done: Calculation[Definition]) -> list[LogEntry]:
         return []
     last = as_date(done.days[-1])
     return [
-        LogEntry("amendment", "Amendment", f"From this day on, {changes}.", since, since)
+        AMENDED.about("Amendment", since, changes=changes)
         for since, changes in amendments_in_words(done.definition).items()
         if since <= last
     ]

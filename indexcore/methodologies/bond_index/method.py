@@ -10,8 +10,9 @@ import numpy as np
 from indexcore.arrays import Flags, Floats, Integers, Values, as_days
 from indexcore.errors import InputError
 from indexcore.formulas.rounding import round_one
-from indexcore.methodologies.bond_index.data.data_log import Notes, listed
-from indexcore.methodologies.bond_index.data.lookups import NEVER, number
+from indexcore.log import Notice
+from indexcore.methodologies.bond_index.data.data_log import Notes, listed, warning_if
+from indexcore.methodologies.bond_index.data.lookups import NEVER, date_of, number
 from indexcore.methodologies.bond_index.data.market import Market
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.holdings.bond_days import BondDays
@@ -23,6 +24,18 @@ Screens: TypeAlias = dict[str, Flags]  # a reason for leaving bonds out → the 
 Columns: TypeAlias = dict[str, Values]
 
 NO_AMOUNT, NO_RATING, NO_PRICE = "no amount outstanding", "no rating", "no recent bid"
+
+LEFT_OUT = Notice(
+    "left-out-for-data",
+    "ignored",
+    lambda reason, isins: f"Left out with {reason}: {listed(isins)}.",
+)
+SELECTION_UNPRICED = Notice(
+    "selection-day-unpriced",
+    "filled",
+    "The Selection Day has no prices; those of {dated} are used.",
+    warning=True,
+)
 
 
 @dataclass(frozen=True)
@@ -153,9 +166,9 @@ class Method(ABC, Generic[B_co]):
                 expected = ~np.isnat(as_days(self.universe.issued[bonds])) | np.isin(
                     bonds, held.bonds
                 )
-                message = f"Left out with {reason}: {listed(self.universe.isin[bonds])}."
-                warning = reason != NO_PRICE or bool(expected.any())
-                notes.add("ignored", "Selection", message, day, warning)
+                notice = warning_if(reason != NO_PRICE or bool(expected.any()), LEFT_OUT)
+                isins = tuple(self.universe.isin[bonds])
+                notes.add(notice, "Selection", day, reason=reason, isins=isins)
         if not verdicts.passed.any():
             raise InputError(
                 f"No bond is eligible on the Selection Day {as_days(day)} ({verdicts.summary()}). "
@@ -173,5 +186,4 @@ class Method(ABC, Generic[B_co]):
                 "Supply them, or set a start_date whose Selection Day the prices cover."
             )
         if latest < day:
-            message = f"The Selection Day has no prices; those of {as_days(latest)} are used."
-            notes.add("filled", source, message, day, warning=True)
+            notes.add(SELECTION_UNPRICED, source, day, dated=date_of(latest))

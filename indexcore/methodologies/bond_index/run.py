@@ -14,7 +14,7 @@ from indexcore.bonds.departures import departures
 from indexcore.errors import InputError
 from indexcore.formulas.rounding import round_one
 from indexcore.inputs.model import MarketData
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.bond_index.analytics import BesideTheLevels
 from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.bond_index.data.data_log import Notes
@@ -33,6 +33,19 @@ from indexcore.methodologies.bond_index.timeline import amendments_log, covered,
 from indexcore.methodologies.common.calculation import workings_expected
 
 B = TypeVar("B", bound=BondDefinition)
+
+NO_SUCH_COUPON = Notice(
+    "missed-coupon-unmet",
+    "ignored",
+    "missed_coupons names no coupon that the index receives in these days.",
+    warning=True,
+)
+ANCHOR_DIGITS = Notice(
+    "anchor-digits-recovered",
+    "assumed",
+    "Its unrounded level is taken to be {level:.10g}, from a level of {rebalanced} at the last "
+    "rebalance.",
+)
 
 
 @dataclass(frozen=True)
@@ -106,9 +119,8 @@ def run(
         *(np.concatenate([[np.nan], *each])[line.lead :] for each in zip(*totals, strict=True))
     )
     daily.growth[0] = np.nan
-    message = "missed_coupons names no coupon that the index receives in these days."
     unmet = (each for each in definition.missed_coupons if each not in notes.missed)
-    log += [LogEntry("ignored", each, message, warning=True) for each in unmet]
+    log += [NO_SUCH_COUPON.about(each) for each in unmet]
     log += amendments_log(definition, line)
     log += supplied_accrued_log(market, [(each.days, each.bonds) for each in periods])
     ever_held = np.flatnonzero(np.bincount(np.concatenate([each.bonds for each in periods])))
@@ -150,11 +162,7 @@ def _with_exact_anchor(definition: B, growth: float, notes: Notes) -> B:
     level = float(rebalanced * growth)
     if round_one(level, decimals) != anchor.level:
         return definition
-    message = (
-        f"Its unrounded level is taken to be {level:.10g}, from a level of {rebalanced} at the "
-        "last rebalance."
-    )
-    notes.add("assumed", "Anchor", message, number(anchor.date))
+    notes.add(ANCHOR_DIGITS, "Anchor", number(anchor.date), level=level, rebalanced=rebalanced)
     return definition.model_copy(update={"anchor": anchor.model_copy(update={"level": level})})
 
 

@@ -11,13 +11,30 @@ from indexcore.arrays import DAY, Dates, as_date, as_day, as_days
 from indexcore.bonds.dates import numbered
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.bond_index.data.lookups import source
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.holdings.positions import Rebalance
 from indexcore.methodologies.common.calculation import MissingHistory
 
 _LONGEST_PERIOD = 400 * DAY
+
+EARLIER_START = Notice(
+    "start-on-closed-day",
+    "assumed",
+    "{start} is not a business day, so the index starts at the close of the one before.",
+)
+PRICES_END = Notice(
+    "prices-end",
+    "assumed",
+    "The prices end on {ended}, so the history ends before {asked}.",
+    warning=True,
+)
+FIRST_ACTS = Notice(
+    "amendment-first-acts",
+    "assumed",
+    "The amendment from {since} first acts at the rebalance of {rebalance}.",
+)
 
 
 @dataclass(frozen=True)
@@ -109,14 +126,9 @@ def covered(
     last = calendar.shift((min(latest, as_day(end)) if end else latest) + DAY, -1)
     log = []
     if first < as_day(definition.first_date):
-        message = (
-            f"{definition.start_date} is not a business day, so the index starts at the close of "
-            "the one before."
-        )
-        log.append(LogEntry("assumed", "start_date", message, as_date(first), as_date(first)))
+        log.append(EARLIER_START.about("start_date", as_date(first), start=definition.start_date))
     if end and as_day(end) >= calendar.shift(last, 1):
-        message = f"The prices end on {latest}, so the history ends before {end}."
-        log.append(LogEntry("assumed", named, message, as_date(last), as_date(last), warning=True))
+        log.append(PRICES_END.about(named, as_date(last), ended=as_date(latest), asked=end))
     return timeline(definition, first, last), log
 
 
@@ -126,5 +138,6 @@ def amendments_log(definition: BondDefinition, line: Timeline) -> Iterator[LogEn
     days = as_days([each.rebalance_day for each in listed])
     for day, (before, now) in zip(days[1:], pairwise(definition.rules_at(days)), strict=True):
         for each in definition.amendments[before:now]:
-            message = f"The amendment from {each.since} first acts at the rebalance of {day}."
-            yield LogEntry("assumed", "Amendment", message, each.since, each.since)
+            yield FIRST_ACTS.about(
+                "Amendment", each.since, since=each.since, rebalance=as_date(day)
+            )

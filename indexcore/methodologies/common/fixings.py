@@ -8,8 +8,12 @@ import numpy as np
 from indexcore.arrays import Dates, Floats, as_date, as_days
 from indexcore.errors import InputError
 from indexcore.inputs.model import Series
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.calculation import MissingHistory
+
+VALUE_CARRIED = Notice(
+    "value-carried", "filled", "No value, so the {value:.10g} of {dated} is used."
+)
 
 
 @dataclass(frozen=True)
@@ -49,9 +53,7 @@ def fixings(series: Series, days: Dates, max_stale_days: int) -> Fixings:
         each.tolist() for each in (values[firsts], dated[firsts], days[firsts], days[lasts])
     )
     log = tuple(
-        LogEntry(
-            "filled", series.id, f"No value, so the {value:.10g} of {day} is used.", first, last
-        )
+        VALUE_CARRIED.about(series.id, first, last, value=value, dated=day)
         for value, day, first, last in zip(*stretches, strict=True)
     )
     return Fixings(values, dated, log)

@@ -10,10 +10,27 @@ import numpy as np
 from indexcore.arrays import DAY, Dates, Day, Flags, Floats, as_date, as_day, as_days
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.calculation import MissingHistory
 from indexcore.methodologies.common.fixings import fixings
 from indexcore.methodologies.fund_index.definition import FundDefinition
+
+NO_NAV = Notice("no-nav", "skipped", "There is no NAV, so the day has no level.")
+PRICES_END = Notice(
+    "navs-end",
+    "assumed",
+    lambda series, ended, day, asked: (
+        f"The prices end on {ended}, so the history ends on {day}, "
+        + (f"not on {asked} as asked." if asked else "though other prices go on.")
+    ),
+    warning=True,
+)
+LONG_GAP = Notice(
+    "long-gap",
+    "suspect",
+    "No day between these two has every NAV. Check that no data are missing.",
+    warning=True,
+)
 
 
 @dataclass(frozen=True)
@@ -61,19 +78,9 @@ class Coverage:
     def skipped(self, first: Day, last: Day) -> list[LogEntry]:
         """An entry for each open day from `first` to `last` that lacks a price."""
         within = (self.open_days >= as_day(first)) & (self.open_days <= as_day(last))
-        entries = []
-        for at in np.flatnonzero(within & ~self.complete).tolist():
-            day = self.open_days[at].item()
-            entries.append(
-                LogEntry(
-                    "skipped",
-                    self._unpriced(at),
-                    "There is no NAV, so the day has no level.",
-                    day,
-                    day,
-                )
-            )
-        return entries
+        lacking = np.flatnonzero(within & ~self.complete).tolist()
+        unpriced = {self.open_days[at].item(): self._unpriced(at) for at in lacking}
+        return [NO_NAV.about(", ".join(ids), day, series=ids) for day, ids in unpriced.items()]
 
     def position(self, days: Dates, day: dt.date, name: str) -> int:
         """Where the parameter `name` lies in `days`. Raises, with the reason, if it is not one."""
@@ -85,7 +92,9 @@ class Coverage:
             if not (series.dates.size and series.dates[0] <= as_day(day) <= series.dates[-1]):
                 raise _not_spanned(series, day, name)
         found = np.flatnonzero(self.open_days == as_day(day))
-        why = f"there is no NAV of {self._unpriced(found[0])}" if found.size else "it is a holiday"
+        why = "it is a holiday"
+        if found.size:
+            why = f"there is no NAV of {', '.join(self._unpriced(found[0]))}"
         following = f", such as {days[at]}" if at < len(days) else ""
         raise (MissingHistory if name == "anchor.date" else InputError)(
             f"{name}, {day}, is not a calculation day: {why}. Set another {name}{following}."
@@ -98,14 +107,15 @@ class Coverage:
         final = self.last_price
         if not end and all(each.dates[-1] <= final for each in self.prices if each.dates.size):
             return []
-        short = ", ".join(each.id for each in self.closing if each.dates[-1] == final)
-        instead = f"not on {end} as asked" if end else "though other prices go on"
-        message = f"The prices end on {final}, so the history ends on {as_day(last)}, {instead}."
-        return [LogEntry("assumed", short, message, as_date(last), as_date(last), warning=True)]
+        short = tuple(each.id for each in self.closing if each.dates[-1] == final)
+        day, ended = as_date(last), as_date(final)
+        return [
+            PRICES_END.about(", ".join(short), day, series=short, ended=ended, day=day, asked=end)
+        ]
 
-    def _unpriced(self, at: int) -> str:
+    def _unpriced(self, at: int) -> tuple[str, ...]:
         lacking = zip(self.prices, self.priced[:, at], strict=True)
-        return ", ".join(series.id for series, priced in lacking if not priced)
+        return tuple(series.id for series, priced in lacking if not priced)
 
 
 def way_out(name: str) -> str:
@@ -223,13 +233,6 @@ def prices_while_held(
 def long_gaps(days: Dates, max_stale_days: int) -> list[LogEntry]:
     """Skipping is the guideline's rule, but a long run of it is more likely missing data."""
     return [
-        LogEntry(
-            "suspect",
-            "Calculation days",
-            "No day between these two has every NAV. Check that no data are missing.",
-            as_date(days[at]),
-            as_date(days[at + 1]),
-            warning=True,
-        )
+        LONG_GAP.about("Calculation days", as_date(days[at]), as_date(days[at + 1]))
         for at in np.flatnonzero(np.diff(days).astype(np.int64) > max(max_stale_days, 7))
     ]

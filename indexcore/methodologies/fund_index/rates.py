@@ -10,13 +10,36 @@ from indexcore.arrays import DAY, Dates, Flags, Floats, Integers, as_date, as_da
 from indexcore.calendars import Calendar
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.calculation import MissingHistory
 from indexcore.methodologies.common.fixings import Fixings, fixings
 from indexcore.methodologies.fund_index.definition import FundDefinition, Rate, Successor
 
 # No fixing older than this can matter, and the calendars do not reach back for ever.
 _LOOK_BACK = np.timedelta64(366, "D")
+
+
+def _succession(successor: str, spread: float, confirmed: bool, rivals: tuple[str, ...]) -> str:
+    said = f"{successor} + {spread:g} is used. This is outside the guideline."
+    if confirmed:
+        return said
+    if not rivals:
+        return f"{said} It is not confirmed as the successor."
+    return f"{said} Neither it nor {' nor '.join(rivals)} is confirmed as the successor."
+
+
+SUCCESSOR_USED = Notice("successor-used", "successor", _succession, warning=True)
+RATE_CONTINUED = Notice(
+    "rate-continued",
+    "successor",
+    "The rate ended on {ended}; the later values supplied under its name are used.",
+    warning=True,
+)
+CLOSED_DAY_ROWS = Notice(
+    "rate-on-closed-days",
+    "ignored",
+    "{rows} rows on days outside the {calendar} calendar are not used.",
+)
 
 
 @dataclass(frozen=True)
@@ -104,12 +127,23 @@ def _fixings(
         if days[-1] > last_day and supplied:
             source = replace(source, successor=supplied[0], succeeded_after=last_day)
             series = _spliced(series, data.series[supplied[0]], successor.spread, last_day)
-            log.append(_after(rate, days, last_day, _succession(successor, supplied[0])))
-        elif min(days[-1], series.dates[-1]) > last_day:
-            said = (
-                f"The rate ended on {last_day}; the later values supplied under its name are used."
+            rivals = [each.id for each in successor.candidates() if each.id != supplied[0]]
+            log.append(
+                SUCCESSOR_USED.about(
+                    rate.id,
+                    *_after(days, last_day),
+                    successor=supplied[0],
+                    spread=successor.spread,
+                    confirmed=not successor.alternatives,
+                    rivals=tuple(rivals),
+                )
             )
-            log.append(_after(rate, days, last_day, said))
+        elif min(days[-1], series.dates[-1]) > last_day:
+            log.append(
+                RATE_CONTINUED.about(
+                    rate.id, *_after(days, last_day), ended=as_date(last_day), successor=rate.id
+                )
+            )
     if own_days_only:
         series, ignored = _on_own_days(series, Calendar((rate.calendar,)), days)
         log += ignored
@@ -126,16 +160,6 @@ def _fixings(
 
 def _any_of(successor: Successor) -> str:
     return " or ".join(each.id for each in successor.candidates())
-
-
-def _succession(successor: Successor, used: str) -> str:
-    said = f"{used} + {successor.spread:g} is used. This is outside the guideline."
-    if not successor.alternatives:
-        return said
-    others = [each.id for each in successor.candidates() if each.id != used]
-    if not others:
-        return f"{said} It is not confirmed as the successor."
-    return f"{said} Neither it nor {' nor '.join(others)} is confirmed as the successor."
 
 
 class MissingRate(InputError):
@@ -164,9 +188,8 @@ def _absent(rate: Rate, data: MarketData, days: Dates) -> Series:
     return Series(rate.id, days[:0], np.zeros(0), "not supplied")
 
 
-def _after(rate: Rate, days: Dates, last_day: np.datetime64, message: str) -> LogEntry:
-    first = as_date(days[days > last_day][0])
-    return LogEntry("successor", rate.id, message, first, as_date(days[-1]), warning=True)
+def _after(days: Dates, last_day: np.datetime64) -> tuple[dt.date, dt.date]:
+    return as_date(days[days > last_day][0]), as_date(days[-1])
 
 
 def _spliced(old: Series, new: Series, spread: float, last_day: np.datetime64) -> Series:
@@ -187,9 +210,9 @@ def _on_own_days(series: Series, calendar: Calendar, days: Dates) -> tuple[Serie
     ignored = series.dates[closed & (series.dates >= days[0])]
     if not ignored.size:
         return kept, []
-    message = (
-        f"{ignored.size} rows on days outside the {calendar.markets[0]} calendar are not used."
-    )
+    first, last = as_date(ignored[0]), as_date(ignored[-1])
     return kept, [
-        LogEntry("ignored", series.id, message, as_date(ignored[0]), as_date(ignored[-1]))
+        CLOSED_DAY_ROWS.about(
+            series.id, first, last, rows=ignored.size, calendar=calendar.markets[0]
+        )
     ]

@@ -6,6 +6,7 @@ from indexcore.arrays import Floats
 from indexcore.bonds.dates import add_months, numbered
 from indexcore.formulas.gdp import gdp_weights
 from indexcore.formulas.rounding import round_half_away
+from indexcore.log import Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes, listed
 from indexcore.methodologies.bond_index.data.events import PAR
 from indexcore.methodologies.bond_index.data.lookups import date_of
@@ -24,6 +25,21 @@ from indexcore.methodologies.gdp_weighted_bonds.definition import GdpWeightedBon
 from indexcore.methodologies.gdp_weighted_bonds.gdp import GdpTable
 
 _OLDEST_USUAL_GDP = 2  # years before the Selection Day's
+
+OLD_GDP = Notice(
+    "gdp-outdated",
+    "suspect",
+    "The latest year for which every country has a GDP figure is {year}. Check whether later "
+    "figures have been published.",
+    warning=True,
+)
+NOT_HELD = Notice(
+    "country-not-held",
+    "assumed",
+    lambda countries: (
+        f"No bond is held of {listed(countries)}, so the other countries share their weight."
+    ),
+)
 
 
 class GdpWeighting(Method[GdpWeightedBonds]):
@@ -76,11 +92,7 @@ class GdpWeighting(Method[GdpWeightedBonds]):
         day = rebalance.selection_day
         years, gdp = self.gdp.window(countries, day)
         if years[-1] < date_of(day).year - _OLDEST_USUAL_GDP:
-            message = (
-                f"The latest year for which every country has a GDP figure is {years[-1]}. Check "
-                "whether later figures have been published."
-            )
-            notes.add("suspect", self.gdp.source, message, day, warning=True)
+            notes.add(OLD_GDP, self.gdp.source, day, year=int(years[-1]))
         return {
             "first_gdp_year": np.full(len(countries), years[0]),
             "last_gdp_year": np.full(len(countries), years[-1]),
@@ -90,10 +102,7 @@ class GdpWeighting(Method[GdpWeightedBonds]):
 
     def review(self, countries: list[str], rebalance: Rebalance, notes: Notes) -> None:
         if absent := sorted(set(self.definition.developed) - set(countries)):
-            message = (
-                f"No bond is held of {listed(absent)}, so the other countries share their weight."
-            )
-            notes.add("assumed", "Selection", message, rebalance.selection_day)
+            notes.add(NOT_HELD, "Selection", rebalance.selection_day, countries=tuple(absent))
 
     def _values(self, held: BondDays) -> tuple[Floats, Floats, Floats]:
         """In the index currency: market values and cash after the first day, and purchase costs."""

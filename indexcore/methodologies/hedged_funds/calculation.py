@@ -14,7 +14,7 @@ from indexcore.errors import InputError
 from indexcore.formulas.rounding import round_one
 from indexcore.formulas.volatility import lagged
 from indexcore.inputs.model import MarketData
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.fund_index.calculation import (
     FundCalculation,
     applied_on,
@@ -29,6 +29,15 @@ from indexcore.methodologies.hedged_funds.days import basket_calendar, rebalanci
 from indexcore.methodologies.hedged_funds.definition import HedgedFunds
 from indexcore.methodologies.hedged_funds.kept import first_kept_day, kept_on, kept_table
 from indexcore.methodologies.hedged_funds.prices import Prices, prices
+
+BASKET_REBUILT = Notice(
+    "basket-rebuilt",
+    "assumed",
+    "The inputs are not enough to calculate the basket from {basket_start}, so it is rebuilt from "
+    "{rebuilt_from} with unrounded shares. Each weight may be off by {weight_error:.4%}, so a "
+    "day's move may be off in its last digit.",
+    warning=True,
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -176,12 +185,15 @@ def _calculate(
 
 
 def _rebuilding(definition: HedgedFunds, days: Dates) -> LogEntry:
-    message = (
-        f"The inputs are not enough to calculate the basket from {definition.basket_start_date}, "
-        f"so it is rebuilt from {days[0]} with unrounded shares. Each weight may be off by "
-        f"{anchoring.weight_error(definition):.4%}, so a day's move may be off in its last digit."
+    first, last = as_date(days[0]), as_date(days[-1])
+    return BASKET_REBUILT.about(
+        "Anchor",
+        first,
+        last,
+        basket_start=definition.basket_start_date,
+        rebuilt_from=first,
+        weight_error=anchoring.weight_error(definition),
     )
-    return LogEntry("assumed", "Anchor", message, as_date(days[0]), as_date(days[-1]), warning=True)
 
 
 def _index(

@@ -8,8 +8,12 @@ import pandas as pd
 
 from indexcore.arrays import Dates, Floats, as_date, as_days
 from indexcore.inputs.model import KEPT, MarketData
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.hedged_funds.definition import HedgedFunds
+
+HOLDINGS_KEPT = Notice(
+    "holdings-kept", "assumed", "Shares, cash units and realised exposures keep their first values."
+)
 
 
 @dataclass(frozen=True)
@@ -21,12 +25,9 @@ class Kept:
 
     def log(self, days: Dates) -> list[LogEntry]:
         kept = days[~np.isnan(self.units[:, 0])]
-        message = "Shares, cash units and realised exposures keep their first values."
-        return (
-            [LogEntry("assumed", "Restatement", message, as_date(kept[0]), as_date(kept[-1]))]
-            if kept.size
-            else []
-        )
+        if not kept.size:
+            return []
+        return [HOLDINGS_KEPT.about("Restatement", as_date(kept[0]), as_date(kept[-1]))]
 
 
 def kept_columns(definition: HedgedFunds) -> list[str]:

@@ -11,12 +11,16 @@ from indexcore.formulas.hedging import hedged_nav
 from indexcore.formulas.money_market import money_market
 from indexcore.formulas.rounding import round_half_away
 from indexcore.inputs.model import MarketData
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.fixings import Fixings, fixings
 from indexcore.methodologies.fund_index.calculation import check_positive
 from indexcore.methodologies.fund_index.days import prices_while_held
 from indexcore.methodologies.fund_index.rates import RateFixings, rates_in_force
 from indexcore.methodologies.hedged_funds.definition import HedgedFunds
+
+MONEY_MARKET_CLOSED = Notice(
+    "money-market-closed", "filled", "The money market is closed; its latest level is used."
+)
 
 
 @dataclass(frozen=True)
@@ -101,9 +105,7 @@ def _money_market(
     levels = money_market(own_days, np.append(rates.values, np.nan), basis, definition.base_price)
     rows = np.searchsorted(own_days, days, side="right") - 1
     closed = [
-        LogEntry(
-            "filled", rate.id, "The money market is closed; its latest level is used.", day, day
-        )
+        MONEY_MARKET_CLOSED.about(rate.id, day)
         for day in map(as_date, days[own_days[rows] != days])
     ]
     return MoneyMarket(own_days, rates, levels[rows], (*rates.log, *closed))

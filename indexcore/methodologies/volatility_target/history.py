@@ -13,7 +13,7 @@ import numpy as np
 from indexcore.arrays import DAY, Dates, as_date, as_day
 from indexcore.english import counted
 from indexcore.inputs.model import MarketData
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.calculation import MissingHistory
 from indexcore.methodologies.fund_index.days import Coverage, coverage, way_out
 from indexcore.methodologies.volatility_target.definition import VolatilityTarget
@@ -23,6 +23,18 @@ from indexcore.methodologies.volatility_target.definition import VolatilityTarge
 _SPARE_DAYS = 60
 # The weight left to a variance's first value: too small for a published digit, and for a float.
 _SETTLED, _FORGOTTEN = 1e-8, 1e-16
+
+VARIANCE_UNSETTLED = Notice(
+    "variance-unsettled",
+    "assumed",
+    lambda begins, since, present, needed: (
+        f"The weighted variance begins with the square of the first return after {begins}, "
+        f"{counted(present, 'calculation day')} before {since}. It takes {needed} days until that "
+        "beginning no longer matters, so earlier prices may give other exposures. Supply them, "
+        "unless the provider's variance begins on the same day."
+    ),
+    warning=True,
+)
 
 
 @dataclass(frozen=True)
@@ -82,14 +94,18 @@ def unsettled_variance(definition: VolatilityTarget, found: History) -> list[Log
     present = int(np.searchsorted(days, as_day(since)))
     if not definition.decays or not found.reaches_the_start or present >= needed:
         return []
-    message = (
-        f"The weighted variance begins with the square of the first return after {days[0]}, "
-        f"{counted(present, 'calculation day')} before {since}. It takes {needed} days until that "
-        "beginning no longer matters, so earlier prices may give other exposures. Supply them, "
-        "unless the provider's variance begins on the same day."
-    )
     last = as_date(days[min(needed, len(days) - 1)])
-    return [LogEntry("assumed", "Volatility", message, since, last, warning=True)]
+    return [
+        VARIANCE_UNSETTLED.about(
+            "Volatility",
+            since,
+            last,
+            begins=as_date(days[0]),
+            since=since,
+            present=present,
+            needed=needed,
+        )
+    ]
 
 
 def _returns_until(definition: VolatilityTarget, weight: float) -> int:

@@ -6,6 +6,7 @@ from indexcore.arrays import Floats, Integers, as_days
 from indexcore.bonds.dates import add_months, numbered
 from indexcore.errors import InputError
 from indexcore.formulas.capping import capping_factors
+from indexcore.log import Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.data.market import Market
 from indexcore.methodologies.bond_index.holdings.bond_days import BondDays
@@ -22,6 +23,16 @@ from indexcore.methodologies.bond_index.method import (
 from indexcore.methodologies.yield_selected_bonds.definition import YieldSelectedBonds
 from indexcore.methodologies.yield_selected_bonds.ratings import Ratings
 from indexcore.methodologies.yield_selected_bonds.selection import select
+
+TOO_FEW_COUNTRIES = Notice(
+    "too-few-countries",
+    "suspect",
+    lambda countries, wanted: (
+        f"The index holds only {len(countries)} of the {wanted} countries that its rules ask for: "
+        f"{', '.join(countries)}. The table `countries` says why."
+    ),
+    warning=True,
+)
 
 
 class YieldSelection(Method[YieldSelectedBonds]):
@@ -70,11 +81,8 @@ class YieldSelection(Method[YieldSelectedBonds]):
 
     def review(self, countries: list[str], rebalance: Rebalance, notes: Notes) -> None:
         if len(countries) < (wanted := self.definition.countries):
-            message = (
-                f"The index holds only {len(countries)} of the {wanted} countries that its rules "
-                f"ask for: {', '.join(countries)}. The table `countries` says why."
-            )
-            notes.add("suspect", "Selection", message, rebalance.selection_day, warning=True)
+            day, held = rebalance.selection_day, tuple(countries)
+            notes.add(TOO_FEW_COUNTRIES, "Selection", day, countries=held, wanted=wanted)
 
     def increases(self, day: int, before: Held, bonds: Integers, holding: Floats) -> Floats:
         """max(0, 1 − old weight / new weight), at the day's dirty bids (§1.4)."""

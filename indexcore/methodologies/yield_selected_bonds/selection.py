@@ -8,12 +8,20 @@ from indexcore.arrays import Floats, Integers, Values, as_days
 from indexcore.bonds.yields import yields
 from indexcore.errors import InputError
 from indexcore.formulas.interpolation import interpolated_yield, reference_bonds
+from indexcore.log import Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.data.market import Market
 from indexcore.methodologies.bond_index.data.universe import Universe
 from indexcore.methodologies.bond_index.holdings.positions import Held, Verdicts
 from indexcore.methodologies.bond_index.method import Choice
 from indexcore.methodologies.yield_selected_bonds.definition import YieldSelectedBonds
+
+ONE_MATURITY = Notice(
+    "one-reference-maturity",
+    "assumed",
+    "Its reference bonds share one maturity, so the largest one's yield is used.",
+    warning=True,
+)
 
 
 class _Curve(NamedTuple):
@@ -51,8 +59,7 @@ def select(
         bonds = candidates[country.codes[candidates] == code]
         curves[code] = _curve(universe.isin[bonds], years[bonds], bond_yield[bonds], definition)
         if not curves[code].bond_b:
-            message = "Its reference bonds share one maturity, so the largest one's yield is used."
-            notes.add("assumed", country.names[code], message, day, warning=True)
+            notes.add(ONE_MATURITY, country.names[code], day)
 
     at_tenor = np.array([each.interpolated_yield for each in curves])
     place = np.argsort(np.argsort(-at_tenor, kind="stable")) + 1.0

@@ -1,35 +1,50 @@
 """Gathers the data log while an index is calculated, in runs and not day by day."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from indexcore.arrays import Flags, Integers, Values, as_days
 from indexcore.english import first_few
-from indexcore.log import Kind, LogEntry
+from indexcore.log import Fact, LogEntry, Notice
 from indexcore.methodologies.bond_index.data.lookups import Quotes, date_of
 
 _MOST_LISTED = 10
 _MOST_APART = 40  # bonds with the same gap get one entry between them beyond this many
+
+PRICE_CARRIED = Notice(
+    "price-carried",
+    "filled",
+    lambda dated, isins: (
+        f"No price was supplied, so the bid and ask of {dated} are used"
+        + (f" for {listed(isins)}." if len(isins) > 1 else ".")
+    ),
+)
 
 
 def listed(names: Sequence[str] | Values) -> str:
     return first_few(list(names), _MOST_LISTED)
 
 
+def warning_if(condition: bool, notice: Notice) -> Notice:
+    return replace(notice, warning=condition)
+
+
 class Notes:
     """Days are numbered. A note that is made again on a later day extends its entry."""
 
     def __init__(self) -> None:
-        self._spans: dict[tuple[Kind, str, str, bool], tuple[int, int]] = {}
+        self._spans: dict[tuple[Notice, str, tuple[tuple[str, Fact], ...]], tuple[int, int]] = {}
         self._fills: list[tuple[Integers, Integers]] = []
         self.fx_days: dict[str, list[Integers]] = {}
         self.missed: set[str] = set()  # the `missed_coupons` that met a coupon
         self.unused: Integers = np.zeros(0, np.int64)  # days before an anchor that need no prices
 
-    def add(self, kind: Kind, subject: str, message: str, day: int, warning: bool = False) -> None:
-        first, last = self._spans.get((kind, subject, message, warning), (day, day))
-        self._spans[kind, subject, message, warning] = min(first, day), max(last, day)
+    def add(self, notice: Notice, subject: str, day: int, /, **facts: Fact) -> None:
+        key = notice, subject, tuple(facts.items())
+        first, last = self._spans.get(key, (day, day))
+        self._spans[key] = min(first, day), max(last, day)
 
     def filled(self, days: Integers, rows: Integers, stale: Flags) -> None:
         """Rows of the prices, days × bonds, that stand in on a later day."""
@@ -39,9 +54,9 @@ class Notes:
             self._fills.append((days[np.nonzero(stale)[0]], rows[stale]))
 
     def entries(self) -> Iterator[LogEntry]:
-        for (kind, subject, message, warning), span in self._spans.items():
+        for (notice, subject, facts), span in self._spans.items():
             first, last = as_days(span).tolist()
-            yield LogEntry(kind, subject, message, first, last, warning)
+            yield notice.about(subject, first, last, **dict(facts))
 
     def fills(
         self, quotes: Quotes, isin: Values, max_stale_days: int, quoted_until: Integers
@@ -63,9 +78,9 @@ class Notes:
         groups = np.split(isin[bonds[order]], alike[1:])
         for gap, names in zip(gaps[alike].tolist(), groups, strict=True):
             (dated, since, until), old = map(date_of, gap[:3]), bool(gap[3])
-            message = f"No price was supplied, so the bid and ask of {dated} are used"
+            notice = warning_if(old, PRICE_CARRIED)
             if len(names) > _MOST_APART:
-                subject, message = f"{len(names)} bonds", f"{message} for {listed(names)}."
-                yield LogEntry("filled", subject, message, since, until, old)
+                subject = f"{len(names)} bonds"
+                yield notice.about(subject, since, until, dated=dated, isins=tuple(names))
             else:
-                yield from (LogEntry("filled", n, f"{message}.", since, until, old) for n in names)
+                yield from (notice.about(n, since, until, dated=dated, isins=(n,)) for n in names)

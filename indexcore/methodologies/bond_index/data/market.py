@@ -9,7 +9,7 @@ from indexcore.arrays import Dates, Flags, Floats, Integers, as_days
 from indexcore.bonds.dates import numbered
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
-from indexcore.log import LogEntry, runs
+from indexcore.log import LogEntry, Notice, runs
 from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.data.events import PAR, Spell
 from indexcore.methodologies.bond_index.data.lookups import Quotes, date_of, source
@@ -20,6 +20,34 @@ from indexcore.methodologies.common.fixings import fixings
 NEUTRAL = {"sink_factor": 1.0, "inflation_ratio": 1.0, "capitalisation": 0.0}
 
 _ACCRUED_APART = 0.25  # per 100 nominal: more than any settlement lag explains
+
+ACCRUED_FAR_OFF = Notice(
+    "accrued-far-off",
+    "suspect",
+    "The supplied accrued interest is used, but is far from what the bond's terms give. Check the "
+    "terms and settlement_days, because the coupon payments are still calculated from them.",
+    warning=True,
+)
+NO_PRICES = Notice(
+    "no-prices",
+    "filled",
+    "No bond has a price, so the level is calculated from earlier prices.",
+    warning=True,
+)
+TERM_NOT_USED = Notice(
+    "term-not-used",
+    "ignored",
+    "The column {column} is not used, because this index's formula has no such term.",
+    warning=True,
+)
+TERM_CARRIED = Notice(
+    "term-carried",
+    "filled",
+    lambda column, rows: (
+        f"{column} is blank in {rows} rows. Each takes the bond's latest earlier value, or else "
+        + (f"{NEUTRAL[column]:g}." if column in NEUTRAL else "its currency's rate.")
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -164,14 +192,9 @@ class Market:
         return np.where(current, self._supplied[name].take(rows), np.nan)
 
     def _doubt_accrued(self, notes: Notes, days: Integers, bonds: Integers, apart: Flags) -> None:
-        message = (
-            "The supplied accrued interest is used, but is far from what the bond's terms give. "
-            "Check the terms and settlement_days, because the coupon payments are still "
-            "calculated from them."
-        )
         for at in np.flatnonzero(apart.any(axis=0)):
             for day in days[apart[:, at]][[0, -1]].tolist():
-                notes.add("suspect", self.universe.isin[bonds[at]], message, day, warning=True)
+                notes.add(ACCRUED_FAR_OFF, self.universe.isin[bonds[at]], day)
 
     def _rate(self, currency: str) -> Floats:
         """On each open day; NaN where `fixings` would refuse."""
@@ -218,9 +241,8 @@ class Market:
     def unpriced(self, days: Dates) -> Iterator[LogEntry]:
         """The runs of business days on which no bond at all has a price."""
         lacking = np.array([self.quotes.latest_day(day) != day for day in numbered(days).tolist()])
-        message = "No bond has a price, so the level is calculated from earlier prices."
         for _, first, last in runs(days, lacking):
-            yield LogEntry("filled", self.source, message, first, last, warning=True)
+            yield NO_PRICES.about(self.source, first, last)
 
     def log(self, notes: Notes) -> Iterator[LogEntry]:
         stale = self.definition.max_stale_days
@@ -233,14 +255,6 @@ class Market:
             yield from fixings(self.data.series[name], used, stale).log
         for name in (*NEUTRAL, "fx"):
             if name not in self._terms and self.quotes.has(name):
-                message = (
-                    f"The column {name} is not used, because this index's formula has no such term."
-                )
-                yield LogEntry("ignored", self.source, message, warning=True)
+                yield TERM_NOT_USED.about(self.source, column=name)
             elif name in self._terms and (blank := np.isnan(self.quotes.column(name)).sum()):
-                otherwise = f"{NEUTRAL[name]:g}" if name in NEUTRAL else "its currency's rate"
-                message = (
-                    f"{name} is blank in {blank} rows. Each takes the bond's latest earlier value, "
-                    f"or else {otherwise}."
-                )
-                yield LogEntry("filled", self.source, message)
+                yield TERM_CARRIED.about(self.source, column=name, rows=int(blank))

@@ -6,7 +6,7 @@ import numpy as np
 
 from indexcore.arrays import Integers, as_days
 from indexcore.bonds.dates import numbered
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.bond_index.data.data_log import listed
 from indexcore.methodologies.bond_index.data.lookups import date_of
 from indexcore.methodologies.bond_index.data.market import Market
@@ -15,6 +15,21 @@ _LAGS = range(4)  # business days
 _SAMPLED_DAYS = 5  # the last of each period
 _CLOSE = 0.3 / 365  # of the yearly coupon: well under a day's interest
 _WAY_OUT = 'To use ours, give the prices ignore = ["accrued"] in sources.toml.'
+
+ACCRUED_SUPPLIED = Notice(
+    "accrued-supplied",
+    "assumed",
+    f"The supplied accrued interest replaces ours wherever it is given. {_WAY_OUT}",
+)
+OTHER_SETTLEMENT = Notice(
+    "accrued-of-other-settlement",
+    "suspect",
+    lambda isins, theirs, ours: (
+        f"The supplied accrued interest of {listed(isins)} fits settlement on T+{theirs}, but the "
+        f"index settles on T+{ours} (settlement_days). It is used as supplied. {_WAY_OUT}"
+    ),
+    warning=True,
+)
 
 
 def supplied_accrued_log(
@@ -36,14 +51,11 @@ def supplied_accrued_log(
             apart = np.abs(supplied - universe.coupons.accrued_by_day(bonds, settlement))
             fits[lag, bonds] += (apart < _CLOSE * universe.terms["coupon"][bonds]).sum(axis=0)
     first, last = date_of(periods[0][0][0]), date_of(periods[-1][0][-1])
-    message = f"The supplied accrued interest replaces ours wherever it is given. {_WAY_OUT}"
-    yield LogEntry("assumed", market.source, message, first, last)
+    yield ACCRUED_SUPPLIED.about(market.source, first, last)
     other = (fits.max(axis=0) > fits[own_lag]) & (fits.max(axis=0) > compared / 2)
     for lag in _LAGS:
         if (bonds := np.flatnonzero(other & (fits.argmax(axis=0) == lag))).size:
-            message = (
-                f"The supplied accrued interest of {listed(universe.isin[bonds])} fits settlement "
-                f"on T+{lag}, but the index settles on T+{own_lag} (settlement_days). It is used "
-                f"as supplied. {_WAY_OUT}"
+            isins = tuple(universe.isin[bonds])
+            yield OTHER_SETTLEMENT.about(
+                market.source, first, last, isins=isins, theirs=lag, ours=own_lag
             )
-            yield LogEntry("suspect", market.source, message, first, last, warning=True)

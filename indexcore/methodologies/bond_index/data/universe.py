@@ -13,7 +13,8 @@ from indexcore.bonds.markets import Terms
 from indexcore.bonds.terms import DATE_TERMS, BondTerms
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData
-from indexcore.methodologies.bond_index.data.data_log import Notes
+from indexcore.log import Notice
+from indexcore.methodologies.bond_index.data.data_log import Notes, warning_if
 from indexcore.methodologies.bond_index.data.events import PAYOUTS, Event, Events
 from indexcore.methodologies.bond_index.data.lookups import (
     NEVER,
@@ -27,6 +28,25 @@ from indexcore.methodologies.bond_index.definition import BondDefinition
 NEAR_A_COUPON = 14  # days within which a payment or a drop in accrued interest is that coupon's
 
 _LONGEST_SETTLEMENT = 31  # days, with room for NEAR_A_COUPON
+
+UNLIKE_PARENT = Notice(
+    "tranche-unlike-parent",
+    "suspect",
+    "It is funged into {parent}, which has another {term}. Check that this is not an exchange.",
+    warning=True,
+)
+TRANCHE_ADDED = Notice(
+    "tranche-added",
+    "assumed",
+    "No amount is dated since the funge of {tranche}, so that tranche's {amount:,.0f} is added.",
+)
+AMOUNT_OUTDATED = Notice(
+    "amount-outdated",
+    "suspect",
+    "No amount is dated since the {event} of {fraction:.2%} on {dated}, so the earlier one is "
+    "used. Add the amount that is left to the amounts table.",
+    warning=True,
+)
 
 
 class Labels:
@@ -156,11 +176,8 @@ class Universe:
         for name, values in self._shared_by_tranches.items():
             own, parents = values[[funge.bond, funge.new]]
             if own != parents and not (pd.isna(own) or pd.isna(parents)):
-                message = (
-                    f"It is funged into {self.isin[funge.new]}, which has another {name}. Check "
-                    "that this is not an exchange."
-                )
-                notes.add("suspect", self.isin[funge.bond], message, funge.day, warning=True)
+                parent = self.isin[funge.new]
+                notes.add(UNLIKE_PARENT, self.isin[funge.bond], funge.day, parent=parent, term=name)
 
     def amounts(self, day: int, notes: Notes) -> Floats:
         """Each bond's amount outstanding; NaN if there is none yet."""
@@ -177,11 +194,8 @@ class Universe:
             if funge.new == parent != funge.bond and dated < funge.day <= day:
                 self.doubt_funge(funge, notes)
                 total += (tranche := self.amount(funge.bond, funge.day - 1))
-                message = (
-                    f"No amount is dated since the funge of {self.isin[funge.bond]}, "
-                    f"so that tranche's {tranche:,.0f} is added."
-                )
-                notes.add("assumed", self.isin[parent], message, funge.day, warning=not tranche)
+                notice, isin = warning_if(not tranche, TRANCHE_ADDED), self.isin[funge.bond]
+                notes.add(notice, self.isin[parent], funge.day, tranche=isin, amount=tranche)
         return total
 
     def doubt_amounts(self, eligible: Flags, day: int, notes: Notes) -> None:
@@ -190,12 +204,14 @@ class Universe:
             if eligible[event.bond] and event.fraction > 0 and event.day <= day:
                 row = self._amounts.rows(np.array([event.bond]), day)[0]
                 if self._amount_day[row] < event.day:
-                    message = (
-                        f"No amount is dated since the {event.kind} of {event.fraction:.2%} on "
-                        f"{as_days(event.day)}, so the earlier one is used. Add the amount that "
-                        "is left to the amounts table."
+                    notes.add(
+                        AMOUNT_OUTDATED,
+                        self.isin[event.bond],
+                        day,
+                        event=event.kind,
+                        fraction=event.fraction,
+                        dated=date_of(event.day),
                     )
-                    notes.add("suspect", self.isin[event.bond], message, day, warning=True)
 
     def amount_rows(self, day: int) -> Integers:
         """Each bond's latest row in the table of amounts, or −1."""

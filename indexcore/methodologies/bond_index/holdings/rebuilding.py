@@ -6,8 +6,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from indexcore.arrays import Integers, as_days
+from indexcore.arrays import Integers
+from indexcore.log import Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes, listed
+from indexcore.methodologies.bond_index.data.lookups import date_of
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.holdings.composition import Composition, compose
 from indexcore.methodologies.bond_index.holdings.period import hold
@@ -15,6 +17,17 @@ from indexcore.methodologies.bond_index.holdings.positions import Held, Rebalanc
 from indexcore.methodologies.bond_index.method import Method
 
 B = TypeVar("B", bound=BondDefinition)
+
+TAKEN_AS_NEW = Notice(
+    "earlier-holdings-unknown",
+    "assumed",
+    lambda isins, needed_from: (
+        f"The outcome for {listed(isins)} depends on what the index held before this rebalance, "
+        "which the prices do not reach back to. They are taken to be new. Supply prices from "
+        f"{needed_from} or earlier to remove this doubt."
+    ),
+    warning=True,
+)
 
 
 def rebuilt(
@@ -31,13 +44,14 @@ def rebuilt(
         if not at or not (doubtful := _depending_on_the_past(method, composition, opening)).size:
             break
         if method.market.quotes.latest_day(earlier[at - 1].selection_day) is None:
-            message = (
-                f"The outcome for {listed(method.universe.isin[doubtful])} depends on what the "
-                "index held before this rebalance, which the prices do not reach back to. They "
-                "are taken to be new. Supply prices from "
-                f"{as_days(earlier[at - 1].selection_day)} or earlier to remove this doubt."
+            isins, needed = tuple(method.universe.isin[doubtful]), earlier[at - 1].selection_day
+            notes.add(
+                TAKEN_AS_NEW,
+                "Anchor",
+                earlier[at].rebalance_day,
+                isins=isins,
+                needed_from=date_of(needed),
             )
-            notes.add("assumed", "Anchor", message, earlier[at].rebalance_day, warning=True)
             break
     held, open_days = Held(), method.market.open_days
     for rebalance, following in pairwise([*earlier[at:], opening]):

@@ -3,12 +3,30 @@
 import numpy as np
 
 from indexcore.arrays import Floats
+from indexcore.log import Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.data.events import Event
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.holdings.event_log import EventLog
 from indexcore.methodologies.bond_index.holdings.routes import eligible_on, exchange_ratio, route
 from indexcore.methodologies.bond_index.method import Choice, Method
+
+JOINED = Notice(
+    "selected-bond-funged",
+    "event",
+    "The {event} after the Selection Day gives {parent} the amount of both in the next "
+    "composition.",
+)
+DROPPED = Notice(
+    "selected-bond-dropped",
+    "event",
+    "The {event} after the Selection Day takes it out of the next composition.",
+)
+REPLACED = Notice(
+    "selected-bond-replaced",
+    "event",
+    "The {event} after the Selection Day puts {new_isin} in its place in the next composition.",
+)
 
 
 class Selected:
@@ -54,7 +72,7 @@ class Selected:
                 self._universe.doubt_funge(funge, self._notes)
                 self._whole[parent], self._whole[tranche] = True, False
                 self.changed |= {parent, tranche}
-                self._say(funge, f"gives {funge.new_isin} the amount of both in")
+                self._say(JOINED, funge, parent=funge.new_isin)
         self._funged_until = max(last, self._funged_until)
 
     def _amount_of(self, bond: int, funge: Event) -> float:
@@ -80,13 +98,13 @@ class Selected:
                 self._remove(bond)
                 out = self._defaults(way.target, after, day)
                 if way.sold or way.payout or out or events.standing("default", day)[way.target]:
-                    self._say(way.path[0], "takes it out of")
+                    self._say(DROPPED, way.path[0])
                     continue
                 ratio = exchange_ratio(self._method, way, day, self._notes)
                 self._received[way.target] += nominal[bond] * ratio
                 self.changed.add(way.target)
                 self._log.review(way, day)
-                self._say(way.path[0], f"puts {self._universe.isin[way.target]} in its place in")
+                self._say(REPLACED, way.path[0], new_isin=self._universe.isin[way.target])
             after = day
 
     def _record(self, event: Event, day: int) -> None:
@@ -96,7 +114,7 @@ class Selected:
         self._events.check(event)
         if event.kind == "default":
             self._remove(event.bond)
-            self._say(event, "takes it out of")
+            self._say(DROPPED, event)
         else:
             self._log.stays(event, day)
 
@@ -107,6 +125,6 @@ class Selected:
         self._whole[bond], self._received[bond] = False, 0
         self.changed.add(bond)
 
-    def _say(self, event: Event, outcome: str) -> None:
-        message = f"The {event.kind} after the Selection Day {outcome} the next composition."
-        self._notes.add("event", self._universe.isin[event.bond], message, event.day)
+    def _say(self, notice: Notice, event: Event, **facts: str) -> None:
+        isin = self._universe.isin[event.bond]
+        self._notes.add(notice, isin, event.day, event=event.kind, **facts)
