@@ -57,9 +57,9 @@ class Recalculator:
             return done.days[done.days <= end], done.unrounded[done.days <= end]
         touched = len(done.periods) if last is None else self._periods_touched(number(last))
         stop = min(as_day(date_of(done.rebalance_days[touched])), end)
-        part = self._run(definition, kept, stop, change)
+        part = self.run_from(definition, kept, stop, change)
         if stop < end and not self._rejoins(part, touched):
-            part, stop = self._run(definition, kept, end, change), end
+            part, stop = self.run_from(definition, kept, end, change), end
         days = np.append(done.days[: max(kept - 1, 0)], part.days)
         levels = [done.unrounded[: max(kept - 1, 0)], part.unrounded]
         edges = [*done.starts, len(done.days) - 1]
@@ -78,7 +78,7 @@ class Recalculator:
         selects = last <= self._done.rebalance_days[latest]
         return min(latest + 1 + int(selects), len(selections))
 
-    def _run(
+    def run_from(
         self,
         definition: BondDefinition,
         kept: int,

@@ -145,7 +145,7 @@ def _calculate(
             definition, excess[past], growth[past], targets[past], basket_days[past]
         )
         first = float(targets[start] * before * growth[start])
-    levels, realised = _index(
+    levels, realised = index_levels(
         definition,
         first,
         growth[start:],
@@ -196,7 +196,7 @@ def _rebuilding(definition: HedgedFunds, days: Dates) -> LogEntry:
     )
 
 
-def _index(
+def index_levels(
     definition: HedgedFunds,
     first_exposure: float,
     basket_growth: Floats,

@@ -82,7 +82,7 @@ def calculate(
     deduction = definition.in_force("fee", later) * day_count / basis
     points = definition.in_force("fee_points", later) * day_count / basis
     factors = 1 + exposure * (growth[start + 1 :] - 1 - funding) + cash_interest - deduction
-    levels = _chain(definition, factors, points)
+    levels = chained_levels(definition, factors, points)
     check_positive("The index", levels, days)
 
     log += found.covered.ending(days[-1], end) + unsettled_variance(definition, found)
@@ -113,7 +113,7 @@ def calculate(
     )
 
 
-def _chain(definition: VolatilityTarget, factors: Floats, points: Floats) -> Floats:
+def chained_levels(definition: VolatilityTarget, factors: Floats, points: Floats) -> Floats:
     """level(t) = level(t−1) × factor(t) − points(t)"""
     rounded = definition.carry == "rounded"
     if not rounded and not points.any():
