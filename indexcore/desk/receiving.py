@@ -22,11 +22,30 @@ from indexcore.inputs.contents import Contents, FileCache
 from indexcore.inputs.loading import load
 from indexcore.inputs.model import MarketData, Needs, Series
 from indexcore.inputs.official import OFFICIAL, NoOfficialLevel, OfficialLevels, read_official
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.definition import Definition
 
 _IN_THE_JOURNAL = "the journal"
 _NAMED = 3
+
+_NOT_DELIVERED = Notice(
+    "series-from-journal",
+    "assumed",
+    "It is not in this morning's files, so the journal's values are used.",
+)
+_NO_TABLE = Notice(
+    "table-from-journal",
+    "assumed",
+    "The table is not in this morning's files, so the journal's rows are used.",
+    warning=True,
+)
+_KEPT = Notice("journal-differs", "assumed", "{remark}", warning=True)
+_ENDS_EARLY = Notice(
+    "file-ends-early",
+    "ignored",
+    "The file ends on {end}. The journal has later values, which are not used today.",
+    warning=True,
+)
 
 
 class Location(NamedTuple):
@@ -155,8 +174,7 @@ class Receiver:
     ) -> _Taken:
         name = before.name.name
         if given is None:
-            message = "It is not in this morning's files, so the journal's values are used."
-            return _Taken(before, [LogEntry("assumed", name, message)] * bool(before.deliveries))
+            return _Taken(before, [_NOT_DELIVERED.about(name)] * bool(before.deliveries))
         if taken := self._taken.get(before.name):
             if not _same(given, taken.given):
                 raise InputError(
@@ -180,8 +198,7 @@ class Receiver:
         if (given := data.tables.get(name, None if known is None else known[:0])) is None:
             return _Taken(before, [])
         if name not in data.tables and not _has_table(files, name):
-            message = "The table is not in this morning's files, so the journal's rows are used."
-            return _Taken(before, [LogEntry("assumed", name, message, warning=True)])
+            return _Taken(before, [_NO_TABLE.about(name)])
         change = table_change(name, known, given, window)
         origin = given.attrs.get("source", _IN_THE_JOURNAL)
         taken = self._with(before, change, origin, data, additions)
@@ -206,7 +223,7 @@ class Receiver:
     ) -> _Taken:
         added = add_change(additions, before.name, self.run, change, data.simulated)
         feed = Feed(before.name, [*before.deliveries, *added], origin, None, change.revisions)
-        log = [LogEntry("assumed", feed.name.name, text, warning=True) for text in change.warnings]
+        log = [_KEPT.about(feed.name.name, remark=text) for text in change.warnings]
         return _Taken(feed, log)
 
 
@@ -229,8 +246,7 @@ def _absent_entry(files: Contents, error: InputError) -> str:
 
 def _ending_early(taken: _Taken, last: dt.date) -> _Taken:
     """An old file that is put back, or a newest value that is retracted, confirms nothing."""
-    message = f"The file ends on {last}. The journal has later values, which are not used today."
-    entry = LogEntry("ignored", taken.feed.name.name, message, warning=True)
+    entry = _ENDS_EARLY.about(taken.feed.name.name, end=last)
     return _Taken(replace(taken.feed, until=last), [*taken.log, entry], taken.given)
 
 

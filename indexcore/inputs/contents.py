@@ -19,7 +19,11 @@ from indexcore.inputs.formats.sheet import Origin, Sheet
 from indexcore.inputs.own_workbooks import INPUTS, is_finished, is_ours
 from indexcore.inputs.parsing.file_names import family, is_pattern, matches
 from indexcore.inputs.sources import Entry, Sources, Style
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
+
+_NO_SUCH_FILE = Notice(
+    "entry-without-file", "ignored", "[files] names {file}, which does not exist.", warning=True
+)
 
 
 @dataclass(frozen=True)
@@ -157,8 +161,7 @@ class Contents:
             self._follow_for_file([*beside, *others], bool(beside))
         for entry in self.sources.entries.get("files", ()):
             if not any(map(os.path.isfile, self._paths(entry.file).values())):
-                message = f"[files] names {entry.file}, which does not exist."
-                self.log.append(LogEntry("ignored", sources.FILE_NAME, message, warning=True))
+                self.log.append(_NO_SUCH_FILE.about(sources.FILE_NAME, file=entry.file))
 
     def _is(self, kind: str) -> bool:
         if self.file and self.file.suffix.lower() in (".xlsx", ".xlsm"):

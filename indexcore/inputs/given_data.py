@@ -11,9 +11,17 @@ from indexcore.inputs.model import MarketData
 from indexcore.inputs.own_workbooks import OFFICIAL_INPUTS
 from indexcore.inputs.parsing.cells import key
 from indexcore.inputs.sources import Entry
-from indexcore.log import LogEntry
+from indexcore.log import Notice
 
 OFFICIAL_SHEET = key(OFFICIAL_INPUTS)
+
+NOT_READ = Notice("not-read", "ignored", "Not read: {reason}", warning=True)
+_STAND_IN = Notice(
+    "stand-in",
+    "assumed",
+    "The values are a stand-in from {file}, not the guideline's own data.",
+    warning=True,
+)
 
 
 class GivenData:
@@ -38,7 +46,7 @@ class GivenData:
 
     def not_read(self, reasons: Iterable[tuple[str, object]]) -> None:
         for name, reason in reasons:
-            self.log.append(LogEntry("ignored", name, f"Not read: {reason}", warning=True))
+            self.log.append(NOT_READ.about(name, reason=str(reason)))
 
     @property
     def is_our_workbook(self) -> bool:
@@ -57,8 +65,7 @@ class GivenData:
         self.used[subject] = sheets
         if entry and entry.stand_in:
             self._stand_ins.append(subject)
-            message = f"The values are a stand-in from {entry.file}, not the guideline's own data."
-            self.log.append(LogEntry("assumed", subject, message, warning=True))
+            self.log.append(_STAND_IN.about(subject, file=entry.file))
 
     def described(self, data: MarketData) -> MarketData:
         """`data` with the files, log, note and label of what was used."""

@@ -23,7 +23,14 @@ from indexcore.inputs.series.plausibility import suspects
 from indexcore.inputs.series.search import SheetIndex, in_named_sheets, no_dates, settled, where
 from indexcore.inputs.sources import TABLES, Entry, line
 from indexcore.inputs.suggestions import offer
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
+
+_MISSPELT = Notice(
+    "entry-misspelt",
+    "suspect",
+    "sources.toml has no entry for it, but one for {entry}. Check whether that entry is misspelt.",
+    warning=True,
+)
 
 
 def load(
@@ -182,11 +189,7 @@ class Loader:
 
         others = contents.memo.get("entries that are no ISINs", doubtful)
         for near in get_close_matches(key(need.id), others.keys() - self._needed, 1, 0.85):
-            message = (
-                f"sources.toml has no entry for it, but one for {others[near]}. Check whether "
-                "that entry is misspelt."
-            )
-            self.given.log.append(LogEntry("suspect", need.id, message, warning=True))
+            self.given.log.append(_MISSPELT.about(need.id, entry=others[near]))
 
     def advice(self) -> str:
         """What to do about the required series and tables that were not found."""

@@ -18,11 +18,19 @@ from indexcore.inputs.series.joining import Part, join, read_part
 from indexcore.inputs.series.places import Wanted
 from indexcore.inputs.series.search import in_named_sheets
 from indexcore.inputs.sources import Entry, line
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 
 OFFICIAL = "OFFICIAL"
 
 _OUR_HEADINGS = {key("level_unrounded"), key("Unrounded level")}
+
+_OWN_OUTPUT = Notice(
+    "own-output",
+    "suspect",
+    "These levels seem to be indexcore's own output, so a match confirms nothing. Check against "
+    "the provider's levels.",
+    warning=True,
+)
 
 
 class NoOfficialLevel(InputError):
@@ -89,12 +97,8 @@ def _rows_after(series: Series, parts: list[Part]) -> tuple[Dates, Dates]:
 
 
 def _our_own(parts: list[Part]) -> list[LogEntry]:
-    message = (
-        "These levels seem to be indexcore's own output, so a match confirms nothing. Check "
-        "against the provider's levels."
-    )
     return [
-        LogEntry("suspect", str(part.column.sheet.origin), message, warning=True)
+        _OWN_OUTPUT.about(str(part.column.sheet.origin))
         for part in parts
         if key(part.column.heading) in {"level", *_OUR_HEADINGS}
         if _OUR_HEADINGS & {key(text) for column in part.place.layout.headings for text in column}

@@ -1,7 +1,6 @@
 """A rectangle of cells, whatever it came from, and one column of it."""
 
 import copy
-import datetime as dt
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -31,7 +30,7 @@ from indexcore.inputs.parsing.cells import (
 from indexcore.inputs.parsing.file_names import family
 from indexcore.inputs.sources import TABLES, Style
 from indexcore.inputs.suggestions import offer
-from indexcore.log import Kind, LogEntry
+from indexcore.log import Fact, Notice
 
 Typed: TypeAlias = Any  # a numpy array, or an Arrow array
 
@@ -154,10 +153,8 @@ class Sheet(ABC):
         vars(variant).pop("head", None)
         return variant
 
-    def note(
-        self, kind: Kind, message: str, *, warning: bool = False, day: dt.date | None = None
-    ) -> None:
-        notes.add([LogEntry(kind, str(self.origin), message, day, day, warning)])
+    def note(self, notice: Notice, **facts: Fact) -> None:
+        notes.add([notice.about(str(self.origin), None, None, **facts)])
 
     def settle(self, by_hand: str, setting: str, *values: str | int) -> str:
         """What to do about an ambiguity: a line of `sources.toml` for each way to read the file."""

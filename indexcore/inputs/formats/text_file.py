@@ -33,6 +33,7 @@ from indexcore.inputs.formats.sheet import (
 from indexcore.inputs.formats.text_endings import ending_of, holds_data
 from indexcore.inputs.parsing.cells import Cell, Row, as_cell, is_isin, shape, shown
 from indexcore.inputs.sources import Style
+from indexcore.log import Notice
 
 Opener: TypeAlias = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -40,6 +41,17 @@ _SEPARATORS = "\t;|,"  # a comma is the likeliest to be there for another reason
 _LARGE = 4_000_000  # bytes
 _BLOCK = 1 << 20
 _PASSES = 3  # over a file for some of its columns, before all the rest are read at once
+
+_NOT_UTF8 = Notice(
+    "encoding-assumed", "assumed", "The file is not UTF-8, and is read as Windows-1252."
+)
+_UNEVEN_ROWS = Notice(
+    "uneven-rows",
+    "suspect",
+    "{count:,} row(s), from {row}, have more or fewer fields than the header. Their fields are "
+    "matched to the headings from the left. Check that no value has landed in the wrong column.",
+    warning=True,
+)
 
 
 @dataclass
@@ -255,7 +267,7 @@ class TextSheet(Sheet):
             bulk.recoded = (self._tabbed(self._text()) if self.is_spaced else self._text()).encode()
             self._count()
         if bulk.guessed_encoding:
-            self.note("assumed", "The file is not UTF-8, and is read as Windows-1252.")
+            self.note(_NOT_UTF8)
         limits.check(str(self.origin), bulk.lines, limits.ROWS, "rows")
 
     def _count(self) -> bool:
@@ -358,13 +370,7 @@ class TextSheet(Sheet):
             if len(row) < allowed or len(row) != self._width:
                 odd.append(at)
         if odd:
-            self.note(
-                "suspect",
-                f"{len(odd):,} row(s), from {self.row_name(min(odd))}, have more or fewer fields "
-                "than the header. Their fields are matched to the headings from the left. Check "
-                "that no value has landed in the wrong column.",
-                warning=True,
-            )
+            self.note(_UNEVEN_ROWS, count=len(odd), row=self.row_name(min(odd)))
 
     def _cut_off(self, at: int, cells: Sequence[Cell]) -> InputError:
         text = self.separator.join(map(shown, cells))[:60]

@@ -16,10 +16,17 @@ from indexcore.inputs.parsing.cells import (
     shown,
 )
 from indexcore.inputs.parsing.dates import number_form
+from indexcore.log import Notice
 
 _SUMMARY = re.compile(
     r"(?i)\W*((grand )?total[ei]?s?|sum|summe|gesamt|average|avg|mean|(min|max)(imum)?|count)\b"
     r"|(source|quelle|note)s? ?:"
+)
+
+_FOOTER = Notice(
+    "footer",
+    "ignored",
+    "Everything from {row} on ({text!r}) is taken for a footer, and is not used.",
 )
 
 
@@ -50,11 +57,7 @@ def data_rows(columns: list[Column]) -> list[Column]:
     if footer:
         first = end + int(idle[end:].argmin())
         text = next(filter(None, (shown(column.cell(first)) for column in columns)))
-        sheet.note(
-            "ignored",
-            f"Everything from {lead.row_name(first)} on ({text[:40]!r}) is taken for a footer, "
-            "and is not used.",
-        )
+        sheet.note(_FOOTER, row=lead.row_name(first), text=text[:40])
     if idle[:end].any():
         kept = np.flatnonzero(~idle[:end])
         return [column.take(kept) for column in columns]

@@ -19,6 +19,7 @@ from indexcore.inputs.parsing.cells import (
     shown,
     written_date,
 )
+from indexcore.log import Notice
 
 _UNIX_EPOCH = dt.date(1970, 1, 1).toordinal()
 _SERIAL_OF_1970 = {1900: 25569, 1904: 24107}
@@ -35,6 +36,24 @@ _NOT_DATA = (
     "Otherwise write the date as 2024-01-31, or remove the row."
 )
 _AS_ISO = "Write the dates as 2024-01-31"
+
+_ORDER = Notice("date-order", "assumed", "Dates like 23-Jul-03 in {heading} have the {part} first.")
+_CENTURY = Notice(
+    "two-digit-years", "assumed", "Two-digit years in {heading} are {earliest} to {latest}."
+)
+_UNIX_TIMES = Notice(
+    "unix-times", "assumed", "The numbers in {heading} are read as Unix times, in UTC."
+)
+_SERIALS = Notice(
+    "serial-dates", "assumed", "The numbers in {heading} are Excel dates of the {system} system."
+)
+_MIDNIGHTS = Notice(
+    "local-midnights",
+    "assumed",
+    "The times of 22:00 and 23:00 UTC in {heading} fall on Sundays and never on Fridays. They are "
+    "read as midnight in Europe, and count for the next day.",
+    warning=True,
+)
 
 
 def number_form(cell: Cell) -> str:
@@ -80,7 +99,7 @@ def _distinct_days(
         order = (sheet.style.date_order or "dmy") if open_dates else ""
     if len(open_dates) > len(in_figures) and not sheet.style.date_order:
         first = "year" if order == "ymd" else "day"
-        sheet.note("assumed", f"Dates like 23-Jul-03 in {column.name} have the {first} first.")
+        sheet.note(_ORDER, heading=column.name, part=first)
     system = sheet.style.date_system or sheet.epoch or 1900
     forms, numbers, wrong = [], [], np.zeros(len(cells), bool)
     for at, (cell, date) in enumerate(zip(cells, written, strict=True)):
@@ -97,9 +116,9 @@ def _distinct_days(
         raise column.fault(row, f"is not a date{as_others}. {_AS_ISO}, or remove the row.")
     days = as_days(np.array(numbers, np.int64))
     if any(date and date.short_year for date in written):
-        sheet.note("assumed", f"Two-digit years in {column.name} are {base} to {base + 99}.")
+        sheet.note(_CENTURY, heading=column.name, earliest=base, latest=base + 99)
     if {"seconds", "milliseconds"} & set(forms):
-        sheet.note("assumed", f"The numbers in {column.name} are read as Unix times, in UTC.")
+        sheet.note(_UNIX_TIMES, heading=column.name)
     _mend_local_midnights(column, days, np.fromiter(map(_is_late_in_utc, cells, forms), bool))
     if "serial" in forms and not sheet.style.date_system:
         _check_system(column, days[np.array(forms) == "serial"], system)
@@ -150,11 +169,7 @@ def _mend_local_midnights(column: Column, days: Dates, late: np.ndarray) -> None
     sundays, fridays = (np.is_busday(evenings, weekmask=day).sum() for day in ("Sun", "Fri"))
     if sundays >= 2 and not fridays:
         days[late] += DAY
-        message = (
-            f"The times of 22:00 and 23:00 UTC in {column.name} fall on Sundays and never on "
-            "Fridays. They are read as midnight in Europe, and count for the next day."
-        )
-        column.sheet.note("assumed", message, warning=True)
+        column.sheet.note(_MIDNIGHTS, heading=column.name)
 
 
 def _order(column: Column, dates: list[WrittenDate], others: Sequence[Column], base: int) -> str:
@@ -213,9 +228,7 @@ def _check_system(column: Column, days: Dates, system: int) -> None:
             f"and in the {other} system they do not. "
             + column.sheet.settle(_AS_ISO, "date_system", other, system)
         )
-    column.sheet.note(
-        "assumed", f"The numbers in {column.name} are Excel dates of the {system} system."
-    )
+    column.sheet.note(_SERIALS, heading=column.name, system=system)
 
 
 def _refuse_half_converted(column: Column, days: Dates, as_text: np.ndarray) -> None:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from indexcore.arrays import Flags, Floats
 from indexcore.inputs.formats.sheet import Column
 from indexcore.inputs.parsing.cells import CURRENCY_CODES, GAPS, PADDING, shape
+from indexcore.log import Notice
 
 # What the numbers are. It decides what a % sign means, and whether 1.234 can be over a thousand.
 Meaning: TypeAlias = Literal["amount", "percent", "fraction", "ratio"]
@@ -22,6 +23,13 @@ _CURRENCY = "|".join([f"[{_SYMBOLS}]", *CURRENCY_CODES])
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _CORRECT_IT = "Correct it, or clear the cell if there is no value."
+
+_SOME_PERCENT = Notice(
+    "some-percent-signs",
+    "suspect",
+    "Some values in {heading} have a % sign. Those without, as in {row}, are read as percent too.",
+    warning=True,
+)
 
 
 @dataclass(frozen=True)
@@ -50,12 +58,8 @@ def read_numbers(column: Column, meaning: Meaning, power: int = 0) -> Numbers:
             )
         bare = ~percent & (np.nan_to_num(values) != 0)
         if meaning == "percent" and not power and bare.any():
-            column.sheet.note(
-                "suspect",
-                f"Some values in {column.name} have a % sign. Those without, as in "
-                f"{column.row_name(int(bare.argmax()))}, are read as percent too.",
-                warning=True,
-            )
+            row = column.row_name(int(bare.argmax()))
+            column.sheet.note(_SOME_PERCENT, heading=column.name, row=row)
         if meaning != "percent":
             values = np.where(percent, _shifted(values, -2), values)
     return Numbers(np.where(percent, values, _shifted(values, power)) if power else values, gaps)

@@ -6,10 +6,18 @@ from indexcore.errors import InputError
 from indexcore.inputs.formats.sheet import Column
 from indexcore.inputs.parsing.cells import has_no_value, key, shape, shown
 from indexcore.inputs.parsing.headings import CURRENCIES, names_other_values
+from indexcore.log import Notice
 
 _OF_WORDS = {*CURRENCIES, "", "note", "notes", "comment", "comments", "remark", "remarks", "status",
              "flag", "flags", "source", "unit", "name"}  # fmt: skip
 _ENOUGH_ROWS = 5
+
+_PROBLEM = (
+    "In {row}, {own},{beside} may be one number that is split at its comma, so that {heading} "
+    "holds only {own}."
+)
+_BY_HAND = "Export the file with semicolons, or put such numbers in double quotes"
+_SPLIT = Notice("split-number", "suspect", f"{_PROBLEM} {_BY_HAND}.", warning=True)
 
 
 def doubt_split(column: Column, next_heading: str) -> None:
@@ -34,17 +42,13 @@ def doubt_split(column: Column, next_heading: str) -> None:
     if all("." in own for _, own, _ in pairs) and not _padded(pairs):
         return  # values with three decimals beside a column of counts
     number, own, beside = pairs[0]
-    problem = (
-        f"In {sheet.row_name(number)}, {own},{beside} may be one number that is split at its "
-        f"comma, so that {column.name} holds only {own}."
-    )
-    by_hand = "Export the file with semicolons, or put such numbers in double quotes"
+    facts = {"row": sheet.row_name(number), "own": own, "beside": beside, "heading": column.name}
     if key(next_heading) in _OF_WORDS or (_padded(pairs) and "." not in own):
-        remedy = sheet.settle(by_hand, "decimal", ".")
+        remedy = sheet.settle(_BY_HAND, "decimal", ".")
         remedy = remedy.replace(", or add", ". If they are two numbers, add", 1)
-        raise InputError(f"{sheet.origin}: {problem} {remedy}")
+        raise InputError(f"{sheet.origin}: {_PROBLEM.format(**facts)} {remedy}")
     if len(pairs) >= _ENOUGH_ROWS and not names_other_values(next_heading):
-        sheet.note("suspect", f"{problem} {by_hand}.", warning=True)
+        sheet.note(_SPLIT, **facts)
 
 
 def _padded(pairs: list[tuple[int, str, str]]) -> bool:

@@ -9,6 +9,23 @@ from indexcore.inputs.parsing import headings as words
 from indexcore.inputs.parsing.cells import Cell, Row, key, shape, shown
 from indexcore.inputs.parsing.dates import number_form
 from indexcore.inputs.parsing.file_names import family
+from indexcore.log import Notice
+
+_UNCLEAR_BLOCK = Notice(
+    "unclear-block",
+    "ignored",
+    "Row {row} begins another block of dates, which is not used, because it is unclear which of "
+    "the rows above each of its rows continues. Give each row the label that it has above, or put "
+    "the block on a sheet of its own.",
+    warning=True,
+)
+_BLOCK = Notice("further-block", "assumed", "The dates go on in the block from row {row}.")
+_UNLABELLED_BLOCK = Notice(
+    "unlabelled-block",
+    "assumed",
+    "The dates go on in the block from row {row}. Its rows have no labels, and are taken in the "
+    "order above.",
+)
 
 
 def date_row(head: list[Row]) -> int | None:
@@ -132,12 +149,7 @@ class TurnedSheet(GridSheet):
         if not (valued := block.valued):
             return
         if (continued := self._continued(block, valued)) is None:
-            message = (
-                f"Row {block.row + 1} begins another block of dates, which is not used, because "
-                "it is unclear which of the rows above each of its rows continues. Give each row "
-                "the label that it has above, or put the block on a sheet of its own."
-            )
-            self.note("ignored", message, warning=True)
+            self.note(_UNCLEAR_BLOCK, row=block.row + 1)
             return
         for number in valued:
             if number not in continued:
@@ -150,8 +162,7 @@ class TurnedSheet(GridSheet):
             self._row_names.append(f"column {letters(at)} under row {block.row + 1}")
         self._dates |= set(block.dates[block.first :]) - {""}
         labelled = any(block.label(block.rows[number]) for number in valued)
-        how = "" if labelled else " Its rows have no labels, and are taken in the order above."
-        self.note("assumed", f"The dates go on in the block from row {block.row + 1}.{how}")
+        self.note(_BLOCK if labelled else _UNLABELLED_BLOCK, row=block.row + 1)
 
     def _continued(self, block: _Block, valued: list[int]) -> dict[int, int] | None:
         """For each row of the block that continues a series, the row in which that began."""

@@ -1,11 +1,11 @@
 """A checked series from the places where it was found."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indexcore.arrays import Dates, Floats, Values
+from indexcore.arrays import Dates, Floats, Values, as_date
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs import notes
@@ -24,13 +24,83 @@ from indexcore.inputs.series.search import where
 from indexcore.inputs.series.usual_names import is_other_rate, usual_names
 from indexcore.inputs.sources import RATE_UNITS, UNITS, Entry
 from indexcore.inputs.suggestions import offer
-from indexcore.log import Kind, LogEntry
+from indexcore.log import Fact, LogEntry, Notice
 
 _UNITS_OF: dict[SeriesKind, tuple[str, ...]] = {
     "rate": RATE_UNITS,
     "fx": ("inverted",),
     "price": (),
 }
+
+_MARKER = Notice("marker", "gap", "{column} has {marker!r} in place of a value.")
+_NO_LAST_VALUE = Notice(
+    "cut-before-value",
+    "gap",
+    "{file} seems to be cut off at {day}: its last row stops before the value. Download it again.",
+    warning=True,
+)
+_FEW_DIGITS = Notice(
+    "cut-within-value",
+    "suspect",
+    "{file} seems to be cut off at {day}: its last value, {value}, has too few digits. Download "
+    "it again.",
+    warning=True,
+)
+_COLUMN = Notice("column-chosen", "assumed", "The values are taken from {column}.")
+_OTHER_PRICES = Notice(
+    "prices-unused",
+    "assumed",
+    "The values are taken from {column}, not from {heading}. If that is wrong, name the column in "
+    "sources.toml.",
+    warning=True,
+)
+_FIELD = Notice("field-chosen", "assumed", "The values are those of the field {field} in {file}.")
+_OTHER_TENOR = Notice(
+    "other-tenor",
+    "assumed",
+    "{column} has the heading of another tenor. Check that it is the right rate.",
+    warning=True,
+)
+_OTHER_TICKER = Notice(
+    "other-ticker",
+    "assumed",
+    "{column} is headed by a ticker that the index's definition does not list. Check that it is "
+    "the right series.",
+    warning=True,
+)
+_OTHER_RATE = Notice(
+    "other-rate",
+    "assumed",
+    "{file} is named after {series}, but its values are {label}. Check that it is the right "
+    "download.",
+    warning=True,
+)
+_DATES = Notice("dates-chosen", "assumed", "The dates are those of column {position} of {file}.")
+_CURRENCIES = Notice(
+    "mixed-currencies",
+    "assumed",
+    "{column} mixes {currencies}. Give all its values in one currency.",
+    warning=True,
+)
+_CONVERTED = Notice(
+    "series-converted", "assumed", "The values are converted from the unit {unit!r}."
+)
+_REPEATED = Notice(
+    "repeated-values",
+    "ignored",
+    "{count:,} value(s) appear twice with the same date and number, and are used once.",
+)
+_MONTHLY = Notice(
+    "monthly-values",
+    "suspect",
+    lambda column, series: (
+        f"{column} has one value a month, which may be the month's average. The index needs each "
+        "day's value, so download the daily series."
+        + " At FRED that is DFF, while FEDFUNDS is the monthly average."
+        * (key(series) == "fedfunds")
+    ),
+    warning=True,
+)
 
 
 @dataclass(frozen=True)
@@ -85,32 +155,22 @@ def _read(place: Place, need: SeriesNeed, unit: str) -> Part:
     order = np.flatnonzero((given | numbers.gaps) & ~undated)
     order = order[np.argsort(days[order].view(np.int64), kind="stable")]
     log = by_run(
-        "gap",
+        _MARKER,
         need.id,
         days[order],
         numbers.gaps[order],
-        lambda at: f"{column} has {shown(column.cell(int(order[at])))!r} in place of a value.",
+        lambda at: {"column": str(column), "marker": shown(column.cell(int(order[at])))},
     )
     log += _ending(need, dates, column, days)
     order = order[given[order]]
     values = 1 / values[order] if unit == "inverted" else values[order]
     if order.size:
-        for message, warning in _choices(place, need, dates, column, unit):
-            log.append(spanning("assumed", need.id, message, days[order], warning=warning))
+        for notice, facts in _choices(place, need, dates, column, unit):
+            log.append(spanning(notice, need.id, days[order], column=str(column), **facts))
     monthly = need.kind != "price" and is_monthly(days[order])
     if monthly:
-        log.append(_monthly_warning(need, column))
+        log.append(_MONTHLY.about(need.id, column=str(column), series=need.id))
     return Part(place, column, days[order], values, order, log, monthly)
-
-
-def _monthly_warning(need: SeriesNeed, column: Column) -> LogEntry:
-    message = (
-        f"{column} has one value a month, which may be the month's average. The index needs each "
-        "day's value, so download the daily series."
-    )
-    if key(need.id) == "fedfunds":
-        message += " At FRED that is DFF, while FEDFUNDS is the monthly average."
-    return LogEntry("suspect", need.id, message, warning=True)
 
 
 def _ending(need: SeriesNeed, dates: Column, column: Column, days: Dates) -> list[LogEntry]:
@@ -120,67 +180,49 @@ def _ending(need: SeriesNeed, dates: Column, column: Column, days: Dates) -> lis
         return []
     if dates.rows[-1] != whole.rows[-1] or np.isnat(days[-1]):
         return []
-    kind: Kind = "gap"
-    problem = "its last row stops before the value"
-    if ending.state == "digits":
-        kind, problem = "suspect", f"its last value, {shown(ending.cells[-1])}, has too few digits"
-    message = f"{column.sheet.origin} seems to be cut off at {days[-1]}: {problem}."
+    notice = _FEW_DIGITS if ending.state == "digits" else _NO_LAST_VALUE
+    file, value = str(column.sheet.origin), shown(ending.cells[-1])
     # The warning has no date, since a calculation logs only its own period, which may end before.
-    warning = LogEntry(kind, need.id, f"{message} Download it again.", warning=True)
-    return [warning, spanning(kind, need.id, message, days[-1:])]
+    warning = notice.about(need.id, file=file, day=as_date(days[-1]), value=value)
+    return [
+        warning,
+        replace(warning, first=as_date(days[-1]), last=as_date(days[-1]), warning=False),
+    ]
 
 
 def _choices(
     place: Place, need: SeriesNeed, dates: Column, column: Column, unit: str
-) -> list[tuple[str, bool]]:
-    """What was chosen for the user, and whether it is worth a warning."""
-    layout, choices = place.layout, []
-    if place.guessed:
+) -> Iterator[tuple[Notice, dict[str, Fact]]]:
+    """What was chosen for the user."""
+    layout, file = place.layout, str(place.origin)
+    if place.guessed and (prices := _other_prices(place)):
+        yield _OTHER_PRICES, {"heading": ", ".join(prices)}
+    elif place.guessed:
         other_field = any(map(words.names_other_values, layout.headings[place.column][-3:]))
-        prices = ", ".join(_other_prices(place))
-        instead = f", not from {prices}. If that is wrong, name the column in sources.toml"
-        taken = f"The values are taken from {column}{instead if prices else ''}."
-        choices.append((taken, other_field or bool(prices)))
+        yield replace(_COLUMN, warning=other_field), {}
     if place.fields:
         name = shown(place.fields[0])
-        taken = f"The values are those of the field {name} in {layout.sheet.origin}."
-        choices.append((taken, words.names_other_values(name)))
+        yield replace(_FIELD, warning=words.names_other_values(name)), {"field": name, "file": file}
     if place.guessed and usual_names(need.id).is_other_tenor(column.heading):
-        choices.append(
-            (f"{column} has the heading of another tenor. Check that it is the right rate.", True)
-        )
+        yield _OTHER_TENOR, {}
     if (
         place.by_title
         and not usual_names(need.id).full & words.labels(column.heading)
         and any(map(words.is_ticker, layout.headings[place.column]))
     ):
-        choices.append(
-            (
-                f"{column} is headed by a ticker that the index's definition does not list. Check "
-                "that it is the right series.",
-                True,
-            )
-        )
+        yield _OTHER_TICKER, {}
     if place.by_title and need.kind == "rate":
         names = column.heading, *(layout.sheet.head[layout.start][at] for at in layout.ids)
         for name in (shown(n) for n in names if is_other_rate(need.id, words.labels(n))):
-            message = f"{layout.sheet.origin} is named after {need.id}, but its values are {name}."
-            choices.append((f"{message} Check that it is the right download.", True))
+            yield _OTHER_RATE, {"file": file, "series": need.id, "label": name}
     if len(layout.dates) > 1:
         first = key(layout.heading(layout.dates[0]))
         in_doubt = first == "date" and key(dates.heading) not in ("", first)
-        where = f"column {dates.position + 1} of {layout.sheet.origin}"
-        choices.append((f"The dates are those of {where}.", in_doubt))
+        yield replace(_DATES, warning=in_doubt), {"position": dates.position + 1, "file": file}
     if len(currencies := _currencies(place, column)) > 1:
-        choices.append(
-            (
-                f"{column} mixes {' and '.join(currencies)}. Give all its values in one currency.",
-                True,
-            )
-        )
+        yield _CURRENCIES, {"currencies": " and ".join(currencies)}
     if unit not in ("", "percent"):
-        choices.append((f"The values are converted from the unit {unit!r}.", False))
-    return choices
+        yield _CONVERTED, {"unit": unit}
 
 
 def _currencies(place: Place, column: Column) -> list[str]:
@@ -224,11 +266,7 @@ def join(
         if (differs := np.flatnonzero(again[1:] & (values[1:] != values[:-1]))).size:
             at = differs[0]
             raise _disagreement(need, parts, order[at : at + 2], str(days[at]), entry, beside)
-        message = (
-            f"{again.sum():,} value(s) appear twice with the same date and number, and are used "
-            "once."
-        )
-        log.append(spanning("ignored", need.id, message, days[again]))
+        log.append(spanning(_REPEATED, need.id, days[again], count=int(again.sum())))
         days, values = days[~again], values[~again]
     sources = list(dict.fromkeys(map(_source, parts)))
     source = " and ".join(sources) if len(sources) < 5 else first_few(sources, 3)

@@ -27,10 +27,24 @@ from indexcore.inputs.parsing.data_rows import data_rows
 from indexcore.inputs.parsing.dates import number_form
 from indexcore.inputs.parsing.file_names import without_edition
 from indexcore.inputs.series.across import TurnedSheet, date_row
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 
 _LOOK = 25  # rows of data that tell what a column holds
 _NO_VALUE_YET = (NO_RESULT, NO_ADD_IN)
+
+_NO_ADD_IN = Notice(
+    "date-without-add-in",
+    "ignored",
+    "The value {value} in {row} is not used, as its date shows #NAME?. To use it, replace the "
+    "formula in that cell with the date.",
+    warning=True,
+)
+_UNDATED = Notice(
+    "undated-row",
+    "ignored",
+    "The numbers in {row} ({text!r}) have no date, and are not used.",
+    warning=True,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +110,7 @@ def _past_formula(columns: list[Column]) -> list[Column]:
     dates = columns[0]
     if len(dates) < 2 or dates.cell(0) != NO_ADD_IN:
         return columns
-    dates.sheet.note(
-        "ignored",
-        f"The value {shown(columns[1].cell(0))} in {dates.row_name(0)} is not used, as its date "
-        f"shows {NO_ADD_IN}. To use it, replace the formula in that cell with the date.",
-        warning=True,
-    )
+    dates.sheet.note(_NO_ADD_IN, value=shown(columns[1].cell(0)), row=dates.row_name(0))
     return [column.take(slice(1, None)) for column in columns]
 
 
@@ -253,10 +262,7 @@ def _note_undated(sheet: Sheet, start: int, lead: int) -> None:
         return
     above, row = sheet.head[start - 2 : start]
     if key(above[lead]) == "date" and any(shape(cell) == "number" for cell in row):
-        where = f"{sheet.row_name(start - 1)} ({shown(row[lead])!r})"
-        sheet.note(
-            "ignored", f"The numbers in {where} have no date, and are not used.", warning=True
-        )
+        sheet.note(_UNDATED, row=sheet.row_name(start - 1), text=shown(row[lead]))
 
 
 def _header(rows: list[Row], lead: int) -> tuple[list[Row], list[Row]]:

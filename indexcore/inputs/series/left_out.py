@@ -5,15 +5,17 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from indexcore.arrays import Dates
+from indexcore.arrays import Dates, as_date
 from indexcore.english import counted, first_few
 from indexcore.errors import InputError
 from indexcore.inputs.contents import Contents, may_hold_data
 from indexcore.inputs.formats.file_kinds import stem
 from indexcore.inputs.formats.sheet import Origin, Sheet
+from indexcore.inputs.given_data import NOT_READ
 from indexcore.inputs.model import Series, SeriesNeed
 from indexcore.inputs.parsing import headings as words
 from indexcore.inputs.parsing.file_names import family
@@ -24,9 +26,42 @@ from indexcore.inputs.series.plausibility import is_monthly
 from indexcore.inputs.series.search import SheetIndex, in_named_sheets, where
 from indexcore.inputs.sources import TABLES, Entry
 from indexcore.inputs.suggestions import FILE_NAME, offer
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 
 MOST_SEARCHED = 50  # of the files that no entry names, since opening thousands would be slow
+
+_TOO_MANY = Notice(
+    "search-skipped",
+    "ignored",
+    "More than {most} files have no entry, so {count:,} of them ({files}) were searched for "
+    "further values of a series that has an entry only if their names suggest it. If one holds "
+    "such values, add it to that entry's file.",
+)
+_MONTHLY = Notice(
+    "monthly-left-out",
+    "ignored",
+    "{column} is not used, as it has one value a month, and not one a day.",
+)
+_FAULTY = Notice(
+    "faulty-other-source",
+    "ignored",
+    "{file} seems to hold this series too, but is not used: {reason}",
+    warning=True,
+)
+_NO_MORE = Notice(
+    "other-source",
+    "ignored",
+    "{file} holds this series too, but has no further dates, and is not used.",
+)
+_FURTHER_DATES = Notice(
+    "further-dates",
+    "ignored",
+    lambda files, count, start, end, why, used, remedy: (
+        f"{files} has values for {counted(count, 'further date')}, from {start} to {end}. They "
+        f"are not used, as {why} only {used}. {remedy}"
+    ),
+    warning=True,
+)
 
 
 class LeftOut:
@@ -45,11 +80,9 @@ class LeftOut:
         by_name = contents.memo.get("files by name", self._files_by_name)
         named = {path for name in wanted.keys for path in by_name.get(name, ())} - set(own)
         sheets, passed_over = contents.sort_out(sorted(editions | named))
-        for file in passed_over:
-            if file.unreadable:
-                self.log.append(
-                    LogEntry("ignored", file.path.name, f"Not read: {file.reason}", warning=True)
-                )
+        self.log += [
+            NOT_READ.about(f.path.name, reason=f.reason) for f in passed_over if f.unreadable
+        ]
         places = []
         unnamed, skipped = contents.memo.get("not entered", self._not_entered)
         self.log += skipped
@@ -105,20 +138,16 @@ class LeftOut:
             latest = list({families[path]: path for path in paths}.values())
             searched = latest if len(latest) <= MOST_SEARCHED else []
             skipped = [path.name for path in paths if path not in searched]
-            message = (
-                f"More than {MOST_SEARCHED} files have no entry, so {len(skipped):,} of them "
-                f"({first_few(skipped, 3)}) were searched for further values of a series that has "
-                "an entry only if their names suggest it. If one holds such values, add it to "
-                "that entry's file."
+            entry = _TOO_MANY.about(
+                FILE_NAME, most=MOST_SEARCHED, count=len(skipped), files=first_few(skipped, 3)
             )
-            log = [LogEntry("ignored", FILE_NAME, message)] if skipped else []
+            log = [entry] if skipped else []
         sheets = contents.sort_out(searched)[0]
         has_bonds = has_bonds or any(sheet.table == "bonds" for sheet in sheets)
         return SheetIndex(sheet for sheet in sheets if not (sheet.table and has_bonds)), log
 
     def monthly(self, part: Part) -> LogEntry:
-        message = f"{part.column} is not used, as it has one value a month, and not one a day."
-        return LogEntry("ignored", self.need.id, message)
+        return _MONTHLY.about(self.need.id, column=str(part.column))
 
     def report(self, series: Series, used: list[Part], others: list[Place]) -> list[LogEntry]:
         """A warning if the `others` have dates that the series lacks."""
@@ -128,8 +157,7 @@ class LeftOut:
             try:
                 part = read_part(place, replace(self.need, kind="rate"))  # of any sign
             except InputError as error:
-                message = f"{place.origin} seems to hold this series too, but is not used: {error}"
-                self.log.append(LogEntry("ignored", series.id, message, warning=True))
+                self.log.append(_FAULTY.about(series.id, file=str(place.origin), reason=str(error)))
                 continue
             days = part.days
             if part.monthly and self.need.kind != "price" and not is_monthly(series.dates):
@@ -137,25 +165,19 @@ class LeftOut:
             elif (lacking := np.setdiff1d(days, series.dates)).size:
                 adding[place.origin] = lacking
             elif days.size:
-                message = (
-                    f"{place.origin} holds this series too, but has no further dates, and is not "
-                    "used."
-                )
-                self.log.append(LogEntry("ignored", series.id, message))
+                self.log.append(_NO_MORE.about(series.id, file=str(place.origin)))
         if adding:
             days = np.unique(np.concatenate(list(adding.values())))
             names, taken = first_few(list(adding), 3), first_few(list(dict.fromkeys(own)), 3)
             why = "sources.toml names" if self.entry.files else "its own id is found in"
-            message = (
-                f"{names} has values for {counted(len(days), 'further date')}, from {days[0]} to "
-                f"{days[-1]}. They are not used, as {why} only {taken}. "
-            )
             if all(part.monthly for part in used) and not is_monthly(days):
-                message += "If they are the daily values, name that file in place of the other."
+                remedy = "If they are the daily values, name that file in place of the other."
             else:
-                message += self._remedy([*own, *adding])
+                remedy = self._remedy([*own, *adding])
             # Undated, since a calculation logs only its own period, which these may lengthen.
-            self.log.append(LogEntry("ignored", series.id, message, warning=True))
+            facts: dict[str, Any] = {"files": names, "why": why, "used": taken, "remedy": remedy}
+            facts |= {"count": len(days), "start": as_date(days[0]), "end": as_date(days[-1])}
+            self.log.append(_FURTHER_DATES.about(series.id, **facts))
         return self.log
 
     def _remedy(self, origins: list[Origin]) -> str:

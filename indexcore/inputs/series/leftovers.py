@@ -8,8 +8,27 @@ from indexcore.inputs.parsing.cells import Cell, has_no_value, shape, shown
 from indexcore.inputs.parsing.data_rows import is_summary
 from indexcore.inputs.parsing.dates import number_form
 from indexcore.inputs.series.layout import Layout
+from indexcore.log import Notice
 
 _WAY_OUT = "If they belong to a series, move them under its columns, or to a sheet of their own."
+
+_ABOVE = "The dates and numbers from {row} stand above the table, and are not used."
+_STATISTICS = Notice("statistics-above", "ignored", _ABOVE)
+_DATA_ABOVE = Notice("values-above", "ignored", f"{_ABOVE} {_WAY_OUT}", warning=True)
+_UNHEADED = Notice(
+    "values-unheaded",
+    "ignored",
+    "The dates and values in columns {dates} and {values} have no heading, so they are used only "
+    "if sources.toml names them. " + _WAY_OUT,
+    warning=True,
+)
+_BESIDE = Notice(
+    "values-beside",
+    "ignored",
+    "From {row} ({date}) on, there are dates and values outside the table's columns, which are "
+    "not used. " + _WAY_OUT,
+    warning=True,
+)
 
 
 def note_leftovers(layout: Layout) -> None:
@@ -36,11 +55,7 @@ def _note_above(layout: Layout) -> None:
     if above:
         firsts = (next(cell for cell in row if cell != "") for _, row in above)
         data = any(shape(cell) == "date" for cell in firsts)
-        message = (
-            f"The dates and numbers from {sheet.row_name(above[0][0])} stand above the table, "
-            "and are not used."
-        )
-        sheet.note("ignored", f"{message} {_WAY_OUT}" if data else message, warning=data)
+        sheet.note(_DATA_ABOVE if data else _STATISTICS, row=sheet.row_name(above[0][0]))
 
 
 def _note_unheaded(layout: Layout) -> None:
@@ -50,11 +65,7 @@ def _note_unheaded(layout: Layout) -> None:
     for at in layout.values:
         dates = layout.date_column(at)
         if dates != layout.dates[0] and not (layout.title(at) or layout.title(dates)):
-            message = (
-                f"The dates and values in columns {letters(dates)} and {letters(at)} have no "
-                f"heading, so they are used only if sources.toml names them. {_WAY_OUT}"
-            )
-            layout.sheet.note("ignored", message, warning=True)
+            layout.sheet.note(_UNHEADED, dates=letters(dates), values=letters(at))
             return
 
 
@@ -73,11 +84,7 @@ def _note_beside(layout: Layout) -> None:
         in_table = any(_is_date(cells.get(at, "")) for at in layout.dates)
         outside = {at: c for at, c in cells.items() if at not in (used if in_table else dated)}
         if (at := _dated_value(outside)) is not None and not any(map(is_summary, outside.values())):
-            message = (
-                f"From {sheet.row_name(number)} ({shown(cells[at])}) on, there are dates and "
-                f"values outside the table's columns, which are not used. {_WAY_OUT}"
-            )
-            sheet.note("ignored", message, warning=True)
+            sheet.note(_BESIDE, row=sheet.row_name(number), date=shown(cells[at]))
             return
 
 

@@ -7,7 +7,7 @@ from indexcore.calendars import Calendar
 from indexcore.errors import InputError
 from indexcore.inputs.log_summaries import by_run, spanning
 from indexcore.inputs.model import Series, SeriesNeed
-from indexcore.log import LogEntry
+from indexcore.log import Fact, LogEntry, Notice
 
 UNCHANGED_DAYS = 10
 
@@ -21,6 +21,55 @@ _BOUNDS_FROM = np.datetime64("2003-01-01")
 _NEAR_ZERO = np.datetime64("2008-12-01"), np.datetime64("2022-09-30")  # years of rates below 0.1%
 _CALENDARS_FROM = np.datetime64("1999-01-01")  # TARGET's first year
 _NEIGHBOURS = np.array([*range(-11, -1), *range(1, 11)])
+
+_IF_SO = ' If so, correct {{source}}, or give its entry in sources.toml unit = "{}".'
+_BASIS_POINTS = Notice(
+    "like-basis-points",
+    "suspect",
+    "Rates are in percent, and {largest:g} looks like basis points."
+    + _IF_SO.format("basis-points"),
+    warning=True,
+)
+_FRACTIONS = Notice(
+    "like-fractions",
+    "suspect",
+    "Rates are in percent, and values no larger than {largest:g} look like fractions."
+    + _IF_SO.format("fraction"),
+    warning=True,
+)
+_INVERTED = Notice(
+    "like-inverted",
+    "suspect",
+    "The quote must be {quoted} for 1 {base}, and about {typical:.4g} looks inverted."
+    + _IF_SO.format("inverted"),
+    warning=True,
+)
+_SPIKE = Notice(
+    "jump-reverts",
+    "suspect",
+    "The value jumps from {before:.8g} to {value:.8g} and back to {after:.8g}. Check it.",
+    warning=True,
+)
+_STEP = Notice(
+    "unit-changes",
+    "suspect",
+    "The value goes from {before:.8g} to {value:.8g}. Check for a change of unit.",
+    warning=True,
+)
+_STALE = Notice(
+    "value-unchanged",
+    "suspect",
+    "The value stays at the {value:.8g} of {since}. It may be stale.",
+    warning=True,
+)
+_EVERY_DAY = Notice(
+    "closed-days-filled",
+    "suspect",
+    "The source has values on closed days too: {count:,} are dated {when}.",
+)
+_CLOSED_DAY = Notice(
+    "closed-day", "suspect", "{value:.8g} is dated {when}. Check the date.", warning=True
+)
 
 
 def suspects(series: Series, need: SeriesNeed) -> list[LogEntry]:
@@ -39,28 +88,20 @@ def is_monthly(days: Dates) -> bool:
     return bool((np.diff(months).astype(int) == 1).all() and (into.max() == 0 or into.min() > 24))
 
 
-def _in_unit(series: Series, problem: str, unit: str, days: Values) -> list[LogEntry]:
-    message = (
-        f"{problem} If so, correct {series.source}, or give its entry in sources.toml unit = "
-        f'"{unit}".'
-    )
-    return [spanning("suspect", series.id, message, days, warning=True)]
+def _in_unit(series: Series, notice: Notice, days: Values, **facts: Fact) -> list[LogEntry]:
+    return [spanning(notice, series.id, days, source=series.source, **facts)]
 
 
 def _rate_unit(series: Series) -> list[LogEntry]:
     size, days = np.abs(series.values), series.dates
     if np.count_nonzero(size > 25) > len(size) / 2:
-        problem = f"Rates are in percent, and {size.max():g} looks like basis points."
-        return _in_unit(series, problem, "basis-points", days)
+        return _in_unit(series, _BASIS_POINTS, days, largest=float(size.max()))
     if not 0 < size.max() < 0.25:
         return []
     # Real rates near zero have at most three decimals, and belong to certain years.
     too_fine = size.max() < 0.1 and (np.round(size, 3) != size).any()
     if too_fine or ((days < _NEAR_ZERO[0]) | (days > _NEAR_ZERO[1])).any():
-        problem = (
-            f"Rates are in percent, and values no larger than {size.max():g} look like fractions."
-        )
-        return _in_unit(series, problem, "fraction", days)
+        return _in_unit(series, _FRACTIONS, days, largest=float(size.max()))
     return []
 
 
@@ -74,8 +115,7 @@ def _inverted(series: Series) -> list[LogEntry]:
     typical = float(np.median(series.values[recent]))
     if low <= typical <= high or not low <= 1 / typical <= high:
         return []
-    problem = f"The quote must be {quoted} for 1 {base}, and about {typical:.4g} looks inverted."
-    return _in_unit(series, problem, "inverted", series.dates)
+    return _in_unit(series, _INVERTED, series.dates, base=base, quoted=quoted, typical=typical)
 
 
 def reverting(moves: Floats, least: float) -> Values:
@@ -111,21 +151,14 @@ def _jumps(series: Series, need: SeriesNeed) -> list[LogEntry]:
         steps[1:] = np.abs(moves) > np.log(1.8)
     steps &= ~spikes & ~np.roll(spikes, 1)
 
-    def spike(at: int) -> str:
-        before, value, after = values[at - 1 : at + 2]
-        return (
-            f"The value jumps from {before:.8g} to {value:.8g} and back to {after:.8g}. Check it."
-        )
-
-    def step(at: int) -> str:
-        return (
-            f"The value goes from {values[at - 1]:.8g} to {values[at]:.8g}. Check for a change of "
-            "unit."
+    def around(at: int) -> dict[str, Fact]:
+        return dict(
+            zip(("before", "value", "after"), values[at - 1 : at + 2].tolist(), strict=False)
         )
 
     return [
-        *by_run("suspect", series.id, series.dates, spikes, spike, warning=True),
-        *by_run("suspect", series.id, series.dates, steps, step, warning=True),
+        *by_run(_SPIKE, series.id, series.dates, spikes, around),
+        *by_run(_STEP, series.id, series.dates, steps, around),
     ]
 
 
@@ -143,15 +176,11 @@ def _unchanged(series: Series) -> list[LogEntry]:
     for first, last in zip(*long_runs(values[1:] == values[:-1]), strict=True):
         flagged[first + 1 : last + 1] = True
     return by_run(
-        "suspect",
+        _STALE,
         series.id,
         series.dates,
         flagged,
-        lambda at: (
-            f"The value stays at the {values[at]:.8g} of {as_date(series.dates[at - 1])}. It may "
-            "be stale."
-        ),
-        warning=True,
+        lambda at: {"value": float(values[at]), "since": as_date(series.dates[at - 1])},
     )
 
 
@@ -182,13 +211,11 @@ def _closed_days(series: Series, calendar: Calendar | None) -> list[LogEntry]:
 def _on_closed(series: Series, flagged: Flags, closed_days: int, when: str) -> list[LogEntry]:
     count = int(flagged.sum())
     if count > max(4, 0.8 * closed_days):  # the vendor fills every day, which is no slip
-        message = f"The source has values on closed days too: {count:,} are dated {when}."
-        return [spanning("suspect", series.id, message, series.dates[flagged])]
+        return [spanning(_EVERY_DAY, series.id, series.dates[flagged], count=count, when=when)]
     return by_run(
-        "suspect",
+        _CLOSED_DAY,
         series.id,
         series.dates,
         flagged,
-        lambda at: f"{series.values[at]:.8g} is dated {when}. Check the date.",
-        warning=True,
+        lambda at: {"value": float(series.values[at]), "when": when},
     )

@@ -16,12 +16,47 @@ from indexcore.inputs.series.layout import names_in
 from indexcore.inputs.series.places import Doubt, Place, Wanted
 from indexcore.inputs.sources import Entry
 from indexcore.inputs.suggestions import Settings, offer
-from indexcore.log import Kind, LogEntry
+from indexcore.log import Notice
 
 _OTHER_DOWNLOAD = re.compile(
     r"(?i)(?<![a-z])(dividends?|distributions?|ausschüttung(en)?|returns|performance|aum|volume)$"
 )
 _CURRENCY = re.compile(r"(?<![A-Z])(?:EUR|USD|GBP|CHF|JPY)(?![A-Z])")
+
+_JOINED = Notice(
+    "sheets-joined",
+    "assumed",
+    "The sheets {sheets} of {file} are joined, as each has the column {heading}.",
+)
+_OTHER_SHEET = Notice(
+    "other-sheet",
+    "ignored",
+    "{sheet} ({heading}) is not used, as the values are on the sheet {used}. To use both, list "
+    "them as its sheet in sources.toml.",
+)
+_OTHER_FILE = Notice(
+    "other-download",
+    "ignored",
+    "{file} ({heading}) is not used, as its name suggests other values, such as dividends. To use "
+    "it, list it among the series' files in sources.toml.",
+)
+_CURRENCIES = Notice(
+    "files-in-two-currencies",
+    "suspect",
+    "Values in {currencies} seem to be joined, from {files}. Keep the files of one currency.",
+    warning=True,
+)
+_BY_NAME = Notice(
+    "found-by-name",
+    "assumed",
+    "{file} lacks what sources.toml says to look for, so {series} is found in it by name.",
+)
+_NOT_IN_FILE = Notice(
+    "not-in-file",
+    "ignored",
+    "{file} lacks what sources.toml says to look for, so it is not used.",
+    warning=True,
+)
 
 
 class SheetIndex:
@@ -126,11 +161,8 @@ def _right_sheets(places: list[Place], wanted: Wanted, entry: Entry, named: bool
     heading = headings[names[0]]
     if not named and len(set(headings.values())) == 1 and words.names_a_price(heading):
         # Were they of different share classes, they would share dates and disagree.
-        message = (
-            f"The sheets {', '.join(names)} of {places[0].origin.name} are joined, as each has "
-            f"the column {heading}."
-        )
-        joined = LogEntry("assumed", wanted.name, message)
+        file = places[0].origin.name
+        joined = _JOINED.about(wanted.name, sheets=", ".join(names), file=file, heading=heading)
         return [replace(place, log=(*place.log, joined)) for place in places]
     ranked = [name for name in names if words.value_rank([headings[name]]) is not None]
     kept = [name for name in names if name not in vague] or (ranked if len(ranked) == 1 else [])
@@ -143,12 +175,11 @@ def _right_sheets(places: list[Place], wanted: Wanted, entry: Entry, named: bool
         doubt = Doubt(question, tuple({"sheet": name} for name in names))
         return [replace(places[0], doubt=doubt)]
     log = tuple(
-        LogEntry(
-            "ignored",
+        replace(_OTHER_SHEET, warning=not words.names_other_values(headings[name])).about(
             wanted.name,
-            f"{sheets[name].origin} ({headings[name] or 'no heading'}) is not used, as the values "
-            f"are on the sheet {kept[0]}. To use both, list them as its sheet in sources.toml.",
-            warning=not words.names_other_values(headings[name]),
+            sheet=str(sheets[name].origin),
+            heading=headings[name] or "no heading",
+            used=kept[0],
         )
         for name in names
         if name not in kept
@@ -177,22 +208,15 @@ def _right_files(places: list[Place], wanted: Wanted) -> list[Place]:
         if is_about_other_values(place) and not (
             key(heading(place)) in usual or words.names_a_price(heading(place))
         ):
-            message = (
-                f"{place.origin} ({heading(place) or 'no heading'}) is not used, as its name "
-                "suggests other values, such as dividends. To use it, list it among the series' "
-                "files in sources.toml."
-            )
-            in_doubt = words.value_rank([heading(place)]) is not None
-            log.append(LogEntry("ignored", wanted.name, message, warning=in_doubt))
+            notice = replace(_OTHER_FILE, warning=words.value_rank([heading(place)]) is not None)
+            named = heading(place) or "no heading"
+            log.append(notice.about(wanted.name, file=str(place.origin), heading=named))
         else:
             kept.append(place)
     stated = {own.pop(): p.origin for p in kept if p.by_title and len(own := currencies(p)) == 1}
     if len(stated) > 1:
-        message = (
-            f"Values in {' and '.join(stated)} seem to be joined, from "
-            f"{' and '.join(map(str, stated.values()))}. Keep the files of one currency."
-        )
-        log.append(LogEntry("suspect", wanted.name, message, warning=True))
+        files = " and ".join(map(str, stated.values()))
+        log.append(_CURRENCIES.about(wanted.name, currencies=" and ".join(stated), files=files))
     return [replace(place, log=(*place.log, *log)) for place in kept] if log else kept
 
 
@@ -248,11 +272,9 @@ def in_named_sheets(sheets: list[Sheet], entry: Entry, wanted: Wanted) -> list[P
             # The files of one entry can be of different forms.
             found = [place for finder in dated for place in finder.by_id(wanted)]
             found = found or [place for finder in dated for place in finder.by_usual_name(wanted)]
-            taken = f"{wanted.name} is found in it by name" if found else "it is not used"
-            message = f"{name} lacks what sources.toml says to look for, so {taken}."
             exact = bool(found) and not any(place.guessed for place in found)
-            kind: Kind = "assumed" if found else "ignored"
-            log.append(LogEntry(kind, wanted.name, message, warning=not exact))
+            notice = replace(_BY_NAME, warning=not exact) if found else _NOT_IN_FILE
+            log.append(notice.about(wanted.name, file=name, series=wanted.name))
         places += found
     if not places:
         raise _absent(next(iter(files.values())), entry, wanted)

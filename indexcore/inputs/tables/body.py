@@ -34,6 +34,7 @@ from indexcore.inputs.parsing.headings import names_dates, names_other_dates
 from indexcore.inputs.parsing.split_numbers import doubt_split
 from indexcore.inputs.sources import Entry
 from indexcore.inputs.suggestions import Settings, offer
+from indexcore.inputs.tables import notices as said
 from indexcore.inputs.tables.bond_names import coupon_in
 from indexcore.inputs.tables.fields import side_by_side
 from indexcore.inputs.tables.headings import COLUMNS, CONSTANTS, FILE_NAME, Header, day_of
@@ -53,7 +54,7 @@ def read_columns(header: Header, entry: Entry) -> dict[str, Column]:
     _report_ending(read[0], sheet.width - 1 in headings)
     read = data_rows(read)
     if isinstance(sheet, Batch) and sheet.footer:
-        sheet.note("ignored", f"Each file ends with a footer ({sheet.footer[:40]!r}).")
+        sheet.note(said.FOOTERS, text=sheet.footer[:40])
     columns = dict(zip(header.found, read, strict=False))
     if header.table == "bonds" and "name" in columns:
         columns = _without_sections(columns, warning="type" not in columns)
@@ -63,12 +64,12 @@ def read_columns(header: Header, entry: Entry) -> dict[str, Column]:
     _note_unused(header, entry)
     lead = next(iter(columns.values()))
     if not len(lead) and header.table == "prices" and day_of(sheet):
-        sheet.note("gap", "It has no rows of prices. Download it again.", warning=True)
+        sheet.note(said.NO_PRICES)
     for name, source in header.derived.items():
         if source == CONSTANTS:
             value = as_cell(entry.constants[name])
             columns[name] = _coded(lead, f"{name} (from sources.toml)", _zeros(lead), [value])
-            sheet.note("assumed", f"The {name} is {shown(value)} in every row, by sources.toml.")
+            sheet.note(said.CONSTANT, heading=name, value=shown(value))
         elif source == FILE_NAME:
             columns[name] = _from_file_names(lead)
             _compare_with_titles(header)
@@ -161,10 +162,7 @@ def _without_sections(columns: dict[str, Column], *, warning: bool) -> dict[str,
     if not labels.any():
         return columns
     texts = first_few([repr(shown(names.cell(int(at)))) for at in np.flatnonzero(labels)], 12)
-    message = f"Rows with nothing but a name are taken for the titles of sections: {texts}."
-    if warning:
-        message += " A title does not set the type of the bonds below it."
-    names.sheet.note("ignored", message, warning=warning)
+    names.sheet.note(said.UNTYPED_SECTIONS if warning else said.SECTIONS, titles=texts)
     return {name: column.take(np.flatnonzero(~labels)) for name, column in columns.items()}
 
 
@@ -184,12 +182,7 @@ def _compare_with_titles(header: Header) -> None:
         if (stated := days_in(title)) and figures(day_of(member)) not in map(figures, stated)
     ]
     if differing:
-        message = (
-            "The date in the title differs from the date in the name of "
-            f"{first_few(differing, 3)}. The date in the name is used. If the title is right, "
-            "rename the file."
-        )
-        sheet.note("suspect", message, warning=True)
+        sheet.note(said.OTHER_TITLE_DATE, files=first_few(differing, 3))
 
 
 def _start(header: Header) -> int:
@@ -202,9 +195,7 @@ def _start(header: Header) -> int:
     if any(values) or all(cell == "" for cell in below):
         return header.row + 1
     text = ", ".join(filter(None, map(shown, below)))[:60]
-    name = sheet.row_name(header.row + 1)
-    message = f"{name.capitalize()} ({text}) is taken for a row of units, and is not used."
-    sheet.note("ignored", message, warning=True)
+    sheet.note(said.UNITS_ROW, row=sheet.row_name(header.row + 1).capitalize(), text=text)
     return header.row + 2
 
 
@@ -213,8 +204,7 @@ def _report_ending(lead: Column, last_is_used: bool) -> None:
     if len(lead) and last_is_used and (ending := sheet.ending):
         row = lead.row_name(len(lead) - 1)
         text = sheet.separator.join(map(shown, ending.cells))[-60:]
-        message = f"It seems to be cut off in {row} ({text!r}). Download it again."
-        sheet.note("suspect", message, warning=True)
+        sheet.note(said.CUT_OFF, row=row, text=text)
 
 
 def _unused(header: Header) -> list[str]:
@@ -227,47 +217,26 @@ def _note_unused(header: Header, entry: Entry) -> None:
     sheet, table, unknown = header.sheet, header.table, _unused(header)
     if header.ignored:
         names = ", ".join(shown(header.cells[at]) for at in header.ignored)
-        sheet.note("ignored", f"These columns are left out, as sources.toml says: {names}.")
+        sheet.note(said.IGNORED, heading=names)
     known = {*map(key, header.cells), *map(key, " ".join(COLUMNS[table]).split())}
     for name in entry.ignore:
         if key(name) not in known and not header.by_field:
-            message = f"sources.toml says to ignore {name}, but there is no such column."
-            sheet.note("suspect", message, warning=True)
+            sheet.note(said.NOTHING_TO_IGNORE, heading=name)
     for name in entry.constants:
         if name in header.found:
-            message = (
-                f"The constant for {name} is not used, as there is such a column. To use the "
-                f'constant, add ignore = ["{name}"].'
-            )
-            sheet.note("ignored", message, warning=True)
+            sheet.note(said.CONSTANT_UNUSED, heading=name)
     if unknown:
-        sheet.note(
-            "ignored",
-            f"These are not columns of the {table} table, and are not used: {', '.join(unknown)}.",
-        )
+        sheet.note(said.UNKNOWN_COLUMNS, table=table, heading=", ".join(unknown))
     if any(key(header.cells[at]) in map(key, unknown) for at in header.found.get("isin", ())):
-        message = (
-            "A second column of ISINs is not used. If it begins a further block of the table, "
-            "move that block below the first."
-        )
-        sheet.note("ignored", message, warning=True)
+        sheet.note(said.SECOND_ISINS)
     there = {*header.found, *header.derived, *entry.ignore}
     absent = {key(name): name for name in COLUMNS[table][1].split() if name not in there}
     for heading in unknown:
         if table == "bonds" and _TELLS_THE_TYPE.search(key(heading)):
-            message = (
-                f"The column {heading} is not used. It seems to tell the kind of bond, but the "
-                "selection reads that only from the column `type`. Check that each bond's type is "
-                "right."
-            )
-            sheet.note("suspect", message, warning=True)
+            sheet.note(said.TELLS_THE_TYPE, heading=heading)
         alike = [name for name in absent if not (names_dates(heading) and name.endswith("days"))]
         for near in get_close_matches(key(heading), alike, 1, 0.75):
-            message = (
-                f"The column {heading} is not used. If it holds {absent[near]}, give it that "
-                "heading."
-            )
-            sheet.note("suspect", message, warning=True)
+            sheet.note(said.NEARLY_A_COLUMN, heading=heading, column=absent[near])
 
 
 def _zeros(like: Column) -> Values:
@@ -291,7 +260,7 @@ def _from_file_names(lead: Column) -> Column:
     if isinstance(sheet, Batch):
         codes = np.repeat(np.arange(len(days), dtype=np.int32), sheet.counts)
         codes = codes if len(codes) == len(lead) else codes[np.asarray(lead.rows) - 1]
-    sheet.note("assumed", "There is no column of dates, so the date is taken from the file's name.")
+    sheet.note(said.DATE_FROM_NAME)
     return _coded(lead, "date (from the file's name)", codes, days)
 
 
@@ -307,27 +276,19 @@ def _country(isins: Column) -> Column:
         "does not begin with a country's code, and there is no column country. Add that column, "
         'or give the table constants = { country = "..." } in sources.toml.',
     )
-    isins.sheet.note(
-        "assumed",
-        "There is no column country, so it is taken from the ISIN. That is wrong for a bond "
-        "that was issued in another country than the issuer's.",
-    )
+    isins.sheet.note(said.COUNTRY_FROM_ISIN)
     return _coded(isins, "country (from the ISIN)", codes, [*starts])
 
 
 def _coupon(names: Column) -> Column:
     codes, cells = names.distinct
     coupons = (coupon_in(shown(cell)) for cell in cells)
-    names.sheet.note("assumed", f"There is no column coupon, so it is read from {names.name}.")
+    names.sheet.note(said.COUPON_FROM_NAME, heading=names.name)
     return _coded(names, "coupon (from the name)", codes, ["" if c is None else c for c in coupons])
 
 
 def _ask(bid: Column) -> Column:
-    message = (
-        f"There is only one price, so {bid.name} stands for both bid and ask, and is taken to be "
-        "clean. The cost of buying at the ask is then left out."
-    )
-    bid.sheet.note("assumed", message, warning=True)
+    bid.sheet.note(said.ONE_PRICE, heading=bid.name)
     return bid
 
 

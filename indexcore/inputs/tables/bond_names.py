@@ -6,7 +6,7 @@ import unicodedata
 import pandas as pd
 
 from indexcore.english import first_few
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 
 # Words, issuers' abbreviations and vendors' tickers.
 _KINDS = {
@@ -20,6 +20,14 @@ _KINDS = {
 _FRACTION = r"(?:(?P<above>[1-9][0-9]?)/(?P<below>2|4|8|16|32))"
 _COUPON = rf"(?<![\w./,])(?:(?P<whole>[0-9]{{1,2}}(?:[.,][0-9]+)?)(?![0-9/]))?[ -]*{_FRACTION}?"
 _MATURITY = r"[0-9]{1,2}[-/.](?:(?:[0-9]{1,2}|[A-Za-z]{3})[-/.])?(?:[0-9]{4}|[0-9]{2})\b"
+
+_OTHER_TYPE = Notice(
+    "name-suggests-type",
+    "suspect",
+    "The type is fixed, but the name suggests {type}, for {bonds}. Such a bond can be selected. "
+    "If the name is right, set its type to {type}.",
+    warning=True,
+)
 
 
 def coupon_in(name: str) -> float | None:
@@ -51,9 +59,6 @@ def doubt_types(bonds: pd.DataFrame) -> list[LogEntry]:
             if pattern.search(name)
         ]
         if doubtful:
-            message = (
-                f"The type is fixed, but the name suggests {kind}, for {first_few(doubtful, 20)}. "
-                f"Such a bond can be selected. If the name is right, set its type to {kind}."
-            )
-            log.append(LogEntry("suspect", bonds.attrs["source"], message, warning=True))
+            names = first_few(doubtful, 20)
+            log.append(_OTHER_TYPE.about(bonds.attrs["source"], type=kind, bonds=names))
     return log

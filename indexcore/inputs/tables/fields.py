@@ -13,8 +13,14 @@ from indexcore.inputs.formats.sheet import Column
 from indexcore.inputs.parsing.cells import shown
 from indexcore.inputs.sources import Entry
 from indexcore.inputs.tables.headings import COLUMNS, columns_in
+from indexcore.log import Notice
 
 _NAMES = " ".join(COLUMNS["prices"]).split()[2:]
+
+_UNUSED = Notice("unused-fields", "ignored", "These fields are not used: {fields}.")
+_WITHOUT_BID = Notice(
+    "without-bid", "ignored", "{count:,} value(s) of {heading} have no bid beside them."
+)
 
 
 def side_by_side(
@@ -32,7 +38,7 @@ def side_by_side(
         del found["ask"]
     used = {at for own in found.values() for at in own}
     if unused := [shown(cell) or "a blank" for at, cell in enumerate(cells) if at not in used]:
-        sheet.note("ignored", f"These fields are not used: {first_few(unused, 30)}.")
+        sheet.note(_UNUSED, fields=first_few(unused, 30))
     days, isins = (column.distinct[0].astype(np.int64) for column in keys.values())
     identity = days << 32 | isins
     bids = np.flatnonzero(np.isin(codes, found["bid"]))
@@ -56,9 +62,7 @@ def _beside(bid: Column, wanted: Values, column: Column, own: Values) -> Column:
     )
     source = np.append(firsts, -1)[pd.Index(distinct).get_indexer(pd.Index(wanted))]
     if lone := int((~np.isin(distinct, wanted)).sum()):
-        column.sheet.note(
-            "ignored", f"{lone:,} value(s) of {column.heading} have no bid beside them."
-        )
+        column.sheet.note(_WITHOUT_BID, count=lone, heading=column.heading)
     return replace(
         column,
         rows=np.where(source < 0, bid.rows, np.asarray(column.rows)[source]),

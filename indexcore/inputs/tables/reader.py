@@ -18,7 +18,7 @@ from indexcore.inputs.sources import AMOUNT_UNITS, RATE_UNITS, UNITS, Entry
 from indexcore.inputs.tables.body import read_columns
 from indexcore.inputs.tables.headings import Header
 from indexcore.inputs.tables.stacking import stacked
-from indexcore.log import Kind, LogEntry
+from indexcore.log import Fact, Kind, LogEntry, Notice
 
 _UNITS_OF = {"coupon": RATE_UNITS, "yield": RATE_UNITS, "amount": AMOUNT_UNITS, "gdp": AMOUNT_UNITS}
 _DATE_COLUMNS = (
@@ -28,6 +28,10 @@ _DATE_COLUMNS = (
     "first_coupon_date",
     "accrual_start",
     "available",
+)
+
+_CONVERTED = Notice(
+    "unit-converted", "assumed", "The {heading} column is converted from the unit {unit!r}."
 )
 
 
@@ -107,10 +111,11 @@ class TableReader:
         if required:
             self.require(name, np.isnan(values))
         if unit:
-            self.sheet.note("assumed", f"The {name} column is converted from the unit {unit!r}.")
+            self.sheet.note(_CONVERTED, heading=name, unit=unit)
         if any(each.any() for each in gaps):
             marked = self._by_form(name, lambda _: gaps.pop(0), np.array([False]))
-            self.note("gap", marked, f"have a marker such as N/A in place of the {name}")
+            what = "have a marker such as N/A in place of the {heading}"
+            self.note("marked-rows", "gap", marked, what, heading=name)
         return values
 
     def coded(self, name: str, spelling: Spelling, default: str | None = "") -> "pd.Categorical":
@@ -140,18 +145,28 @@ class TableReader:
     def words(self, name: str, spelling: Spelling, default: str | None = "") -> Values:
         return np.asarray(self.coded(name, spelling, default), dtype=object)
 
-    def note(self, kind: Kind, rows: Flags | Values, what: str, *, warning: bool = False) -> None:
-        """One entry for all these rows. `what` goes on from "3 rows ..."."""
+    def note(
+        self,
+        code: str,
+        kind: Kind,
+        rows: Flags | Values,
+        what: str,
+        *,
+        warning: bool = False,
+        **facts: Fact,
+    ) -> None:
+        """One entry for all these rows. `what` goes on from "3 rows", and can name the `facts`."""
         at = np.flatnonzero(rows) if rows.dtype == bool else rows
         if not at.size:
             return
-        lead = next(iter(self.columns.values()))
-        message = f"{at.size:,} row(s) {what}. The first is {lead.row_about(int(at.min()))}."
-        entry = LogEntry(kind, str(self.sheet.origin), message, warning=warning)
+        lead, subject = next(iter(self.columns.values())), str(self.sheet.origin)
+        notice = Notice(code, kind, "{count:,} row(s) " + what + ". The first is {row}.", warning)
+        facts |= {"count": at.size, "row": lead.row_about(int(at.min()))}
         # A row of amounts, ratings or events holds until the next, so its date does not bound it.
         if self._days is not None and self.table == "prices":
-            entry = spanning(kind, entry.subject, message, self._days[at], warning=warning)
-        self.log.append(entry)
+            self.log.append(spanning(notice, subject, self._days[at], **facts))
+        else:
+            self.log.append(notice.about(subject, None, None, **facts))
 
     def repeats(self, columns: dict[str, Values], earlier: Values, later: Values) -> None:
         """Pairs of rows with the same key must be alike, and the later ones are then logged."""
@@ -167,7 +182,7 @@ class TableReader:
                     "although both rows describe the same item. Remove the wrong row.",
                 )
                 raise DisagreementError(str(fault))
-        self.note("ignored", later, "repeat an earlier row exactly")
+        self.note("repeated-rows", "ignored", later, "repeat an earlier row exactly")
 
     def frame(
         self, columns: dict[str, Values], keys: tuple[str, ...], kept: Flags | None = None

@@ -27,7 +27,21 @@ from indexcore.inputs.tables.sheets import (
 )
 from indexcore.inputs.tables.stacking import batched, members_of
 from indexcore.inputs.tables.unused import Unused
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
+
+_ONLY_PLAIN = Notice(
+    "editions-left-out",
+    "ignored",
+    "Only this file is used, and not {others}, because they cannot be joined: {reason} If the "
+    "other files are out of date, add {line}",
+    warning=True,
+)
+_LACKS_COLUMN = Notice(
+    "lacks-column",
+    "ignored",
+    "It is not used for the {table} table, as it has no column {heading}.",
+    warning=True,
+)
 
 
 def read_table(given: GivenData, table: str, bonds: pd.DataFrame | None) -> pd.DataFrame | None:
@@ -90,11 +104,12 @@ class _Search:
             if frame.empty:
                 raise
             others = [m.origin for sheet in sheets if sheet not in plain for m in members_of(sheet)]
-            message = (
-                f"Only this file is used, and not {first_few(others, 3)}, because they cannot be "
-                f"joined: {error} If the other files are out of date, add {self._offer([plain])}"
+            warning = _ONLY_PLAIN.about(
+                str(plain[0].origin),
+                others=first_few(others, 3),
+                reason=str(error),
+                line=self._offer([plain]),
             )
-            warning = LogEntry("ignored", str(plain[0].origin), message, warning=True)
             return plain, frame, [warning, *log]
 
     def _fitting(self, named: list[Sheet]) -> list[Sheet]:
@@ -117,8 +132,7 @@ class _Search:
                 (chosen if entry or not name else unfit).append(nearest)
         for sheet in unfit:
             lacking = ", ".join(find_header(sheet, table, entry).missing)
-            message = f"It is not used for the {table} table, as it has no column {lacking}."
-            self.log.append(LogEntry("ignored", str(sheet.origin), message, warning=True))
+            self.log.append(_LACKS_COLUMN.about(str(sheet.origin), table=table, heading=lacking))
         self.log = condensed(self.log)
         if table == "gdp" and not entry and not chosen:
             return [sheet for sheet in self.contents.sheets if world_bank.is_gdp_download(sheet)]

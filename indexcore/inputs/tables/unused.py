@@ -21,7 +21,25 @@ from indexcore.inputs.tables.sheets import (
     with_columns,
 )
 from indexcore.inputs.tables.stacking import batched
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
+
+_UNDATED = Notice(
+    "table-undated",
+    "ignored",
+    "The {table} in {files} are not used, as they have no date. Add a column date, or name the "
+    "file as in {table}_2024-01-31.",
+    warning=True,
+)
+_NOT_NAMED = Notice(
+    "table-not-named",
+    "ignored",
+    lambda table, why, more, remedy: (
+        f"It has the columns of the {table} table, but is not used, because {why}."
+        + f" The same holds for {more}." * bool(more)
+        + f" {remedy}" * bool(remedy)
+    ),
+    warning=True,
+)
 
 
 @dataclass(frozen=True)
@@ -62,24 +80,16 @@ class Unused:
         if undated := [
             sheet.origin for sheet in rest if lacks_only_dates(sheet, self.table, self.entry)
         ]:
-            message = (
-                f"The {table} in {first_few(undated, 3)} are not used, as they have no date. Add "
-                f"a column date, or name the file as in {table}_2024-01-31."
-            )
-            log.append(LogEntry("ignored", str(undated[0]), message, warning=True))
+            log.append(_UNDATED.about(str(undated[0]), table=table, files=first_few(undated, 3)))
         if not unused:
             return log
         why = "sources.toml does not name it" if entry else "it is not named after that table"
-        more = (
-            f" The same holds for {first_few([s.origin for s in unused[1:]], 3)}."
-            if unused[1:]
-            else ""
-        )
-        message = f"It has the columns of the {table} table, but is not used, because {why}.{more}"
+        more, remedy = first_few([s.origin for s in unused[1:]], 3), ""
         families = {family(sheet.origin.label) for sheet in unused}
         if used and used[0].origin.path and len(families) == 1 and table != "gdp":
-            message += f" {self._remedy(used, unused)}"
-        return [*log, LogEntry("ignored", str(unused[0].origin), message, warning=True)]
+            remedy = self._remedy(used, unused)
+        first = str(unused[0].origin)
+        return [*log, _NOT_NAMED.about(first, table=table, why=why, more=more, remedy=remedy)]
 
     def _remedy(self, used: list[Sheet], unused: list[Sheet]) -> str:
         """A line is offered only after it has been tried."""

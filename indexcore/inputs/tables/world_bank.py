@@ -1,6 +1,7 @@
 """GDP with the years across the top, as the World Bank's downloads have it."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,18 @@ from indexcore.inputs.parsing import spellings
 from indexcore.inputs.parsing.cells import Cell, key, shown
 from indexcore.inputs.parsing.numbers import read_numbers
 from indexcore.inputs.tables.reader import as_frame
+from indexcore.log import Notice
 
 # GDP in dollars, at constant or current prices. Growth rates and local currencies give no weights.
 _IN_DOLLARS = re.compile(r"NY\.GDP\.MKTP(\.PP)?\.[KC]D")
 _INDICATOR = ("indicatorcode", "seriescode")
+
+_NO_COUNTRIES = Notice(
+    "not-countries", "ignored", "{count} row(s) are not countries, and are not used: {names}."
+)
+_INDICATOR_USED = Notice(
+    "gdp-indicator", "assumed", "GDP is the World Bank's indicator {indicator}."
+)
 
 
 def _year(cell: Cell) -> int | None:
@@ -45,10 +54,8 @@ def read_years_across(sheet: Sheet, start: int) -> pd.DataFrame:
         _check_indicator(sheet, sorted({shown(rows[at][indicator[0]]) for at in filled}))
     codes = {at: spellings.COUNTRY.read(shown(rows[at][country])) or "" for at in filled}
     if others := [shown(rows[at][country]) for at in filled if not codes[at]]:
-        message = (
-            f"{len(others)} row(s) are not countries, and are not used: {', '.join(others[:8])}."
-        )
-        sheet.note("ignored", message, warning=not indicator)
+        notice = replace(_NO_COUNTRIES, warning=not indicator)
+        sheet.note(notice, count=len(others), names=", ".join(others[:8]))
     kept = np.array([at for at in filled if codes[at]], int)
     countries = np.array([codes[at] for at in kept], object)
     if (again := pd.Index(countries).duplicated()).any():
@@ -77,4 +84,4 @@ def _check_indicator(sheet: Sheet, indicators: list[str]) -> None:
             f"{sheet.origin} holds {', '.join(indicators[:5]) or 'no values'}. Download one "
             "indicator of GDP in US dollars, such as NY.GDP.MKTP.KD."
         )
-    sheet.note("assumed", f"GDP is the World Bank's indicator {indicators[0]}.")
+    sheet.note(_INDICATOR_USED, indicator=indicators[0])

@@ -42,8 +42,8 @@ def read_bonds(reader: TableReader, _: pd.DataFrame | None) -> pd.DataFrame:
         if rows.any():
             reader.columns[name].refuse(rows, f"{problem}. Correct it.")
     wrong = np.array([not spellings.passes_check_digit(isin) for isin in isins], bool)
-    what = f"have an ISIN with a wrong check digit or form ({', '.join(isins[wrong][:10])})"
-    reader.note("suspect", wrong, what, warning=True)
+    what, some = "have an ISIN with a wrong check digit or form ({isins})", isins[wrong][:10]
+    reader.note("wrong-isin", "suspect", wrong, what, warning=True, isins=", ".join(some))
     check_percent(reader, "coupon", coupon)
     columns = {
         "isin": isins,

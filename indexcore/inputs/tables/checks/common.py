@@ -22,8 +22,8 @@ def listed(reader: TableReader, isins: pd.Categorical, bonds: pd.DataFrame | Non
         return np.ones(len(isins), bool)
     rows: Flags = known[isins.codes]
     some = first_few(list(names[~known]), 5)
-    what = f"are for ISINs that the bonds table lacks ({some}), and are not used"
-    reader.note("ignored", ~rows, what, warning=True)
+    what = "are for ISINs that the bonds table lacks ({isins}), and are not used"
+    reader.note("unlisted-bonds", "ignored", ~rows, what, warning=True, isins=some)
     return rows
 
 
@@ -31,10 +31,10 @@ def check_percent(reader: TableReader, name: str, values: Values) -> None:
     size = np.abs(np.nan_to_num(values))
     if size.size and 0 < size.max() < 0.1:
         what = (
-            f"have a {name} below 0.1, and none has more. It must be in percent: if these are "
-            f'fractions, give the table unit = {{ {name} = "fraction" }} in sources.toml'
+            "have a {heading} below 0.1, and none has more. It must be in percent: if these are "
+            'fractions, give the table unit = {{ {heading} = "fraction" }} in sources.toml'
         )
-        reader.note("suspect", size > 0, what, warning=True)
+        reader.note("like-fractions", "suspect", size > 0, what, warning=True, heading=name)
 
 
 def read_amounts(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFrame:
@@ -44,14 +44,14 @@ def read_amounts(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFram
     if 0 < amount.max(initial=0) < 1e6:
         what = (
             "have an amount below a million, and none has more. It must be in units of the "
-            'currency: if not, give the table unit = { amount = "millions" } in sources.toml'
+            'currency: if not, give the table unit = {{ amount = "millions" }} in sources.toml'
         )
-        reader.note("suspect", amount > 0, what, warning=True)
+        reader.note("small-amounts", "suspect", amount > 0, what, warning=True)
     if reader.columns["amount"].text:
         codes, cells = reader.columns["amount"].distinct
         cut = np.array([bool(_SHORTENED.fullmatch(str(cell))) for cell in cells])[codes]
         what = "have an amount like 1.23E+10, which Excel may have rounded. Export all its digits"
-        reader.note("suspect", cut, what, warning=True)
+        reader.note("shortened-amounts", "suspect", cut, what, warning=True)
     columns = {"date": days, "isin": np.asarray(isins, object), "amount": amount}
     return reader.frame(columns, ("date", "isin"), listed(reader, isins, bonds))
 
@@ -62,7 +62,8 @@ def read_ratings(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFram
     owner = reader.columns["country" if "country" in reader.columns else "isin"]
     owner.refuse((country == "") & (isins == ""), "is not allowed. Give a country or an ISIN.")
     both = (country != "") & (isins != "")
-    reader.note("assumed", both, "have both a country and an ISIN, and rate the bond alone")
+    what = "have both a country and an ISIN, and rate the bond alone"
+    reader.note("rates-the-bond", "assumed", both, what)
     columns = {
         "date": days,
         "country": np.where(both, "", country),
@@ -77,7 +78,7 @@ def read_gdp(reader: TableReader, _: pd.DataFrame | None) -> pd.DataFrame:
     year, gdp = reader.numbers("year", "ratio", required=True), reader.numbers("gdp", "amount")
     reader.columns["year"].refuse(~np.isin(year, range(1900, 2151)), "is not a year. Correct it.")
     reader.columns["gdp"].refuse(gdp <= 0, "is not above zero. Correct it, or clear the cell.")
-    reader.note("ignored", np.isnan(gdp), "have no GDP")
+    reader.note("no-gdp", "ignored", np.isnan(gdp), "have no GDP")
     columns = {
         "country": reader.words("country", spellings.COUNTRY, None),
         "year": year.astype(np.int64),

@@ -30,8 +30,8 @@ def read_events(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFrame
             "are dated before their bond's issue_date. They are applied all the same, so check "
             "both dates"
         )
-        reader.note("suspect", days < issued, what, warning=True)
+        reader.note("event-before-issue", "suspect", days < issued, what, warning=True)
         orphan = (columns["event"] == "funge") & ~pd.Index(columns["new_isin"]).isin(bonds["isin"])
         what = "are funges whose new_isin is not in the bonds table, so no parent gets their amount"
-        reader.note("suspect", orphan, what, warning=True)
+        reader.note("funge-without-parent", "suspect", orphan, what, warning=True)
     return reader.frame(columns, ("date", "isin", "event"), listed(reader, isins, bonds))

@@ -41,8 +41,9 @@ def read_prices(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFrame
     no_bid = np.isnan(bid)
     if not (bid[:1000] >= 2).any() and not (bid >= 2).any():  # the first rows settle it quickly
         what = "have a bid below 2, and none has more. Prices must be per 100 nominal"
-        reader.note("suspect", ~no_bid, what, warning=True)
-    reader.note("ignored", kept & no_bid, "have no bid, and count as days without a price")
+        reader.note("small-prices", "suspect", ~no_bid, what, warning=True)
+    what = "have no bid, and count as days without a price"
+    reader.note("no-bid", "ignored", kept & no_bid, what)
     kept &= ~no_bid
     since = _since_monday(days)
     blocks = [_sequence(rows, isins.codes, since, bid) for rows in _by_bond(since, isins, kept)]
@@ -50,21 +51,23 @@ def read_prices(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFrame
     reader.repeats(numbers, earlier, repeated)
     kept[repeated] = False
     no_ask = kept & np.isnan(ask)
-    reader.note("filled", no_ask, "have no ask, so the bid is used as the ask", warning=True)
+    what = "have no ask, so the bid is used as the ask"
+    reader.note("no-ask", "filled", no_ask, what, warning=True)
     if no_ask.any():
         numbers["ask"] = np.where(no_ask, bid, ask)
     what = "have a bid that jumps by over 5% and falls back the next day"
-    reader.note("suspect", jumps, what, warning=True)
+    reader.note("bid-jumps", "suspect", jumps, what, warning=True)
     what = (
         f"have a bid that then stays the same for {UNCHANGED_DAYS} days or more, and may be stale"
     )
-    reader.note("suspect", stale, what, warning=True)
+    reader.note("bid-unchanged", "suspect", stale, what, warning=True)
     weekend = kept & (since - since // 7 * 7 > 4)
-    reader.note("suspect", weekend, "are dated at a weekend", warning=True)
+    reader.note("weekend-prices", "suspect", weekend, "are dated at a weekend", warning=True)
     if bonds is not None and last.size:
         maturity = bonds.set_index("isin")["maturity"].reindex(np.asarray(isins[last])).to_numpy()
         what = "are a bond's last price, over a year after its maturity, which may be wrong"
-        reader.note("suspect", last[days[last] - 366 * DAY > maturity], what, warning=True)
+        late = last[days[last] - 366 * DAY > maturity]
+        reader.note("prices-after-maturity", "suspect", late, what, warning=True)
     if "yield" in numbers:
         check_percent(reader, "yield", numbers["yield"])
     if not kept.all():
