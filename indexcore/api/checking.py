@@ -220,7 +220,6 @@ def _with_sources_of(data: MarketData, official: MarketData) -> MarketData:
 def _end_is_left_over(book: "Stored", levels: Series, *, own: bool) -> bool:
     """Whether the workbook's `end` is an earlier run's, and would leave newer levels unchecked."""
     from indexcore.workbook.pages.parameters import PARAMETERS, end_as_filled
-    from indexcore.workbook.pages.reconciliation import RECONCILIATION, levels_after_the_end
 
     if book.end is None:
         return False
@@ -230,7 +229,7 @@ def _end_is_left_over(book: "Stored", levels: Series, *, own: bool) -> bool:
         return bool(later or (marked > as_day(book.end)).any())
     if book.end != end_as_filled(book.values.rows(PARAMETERS)):
         return False  # it was typed in, beside these very levels
-    return bool(later > levels_after_the_end(book.values.rows_if_any(RECONCILIATION)))
+    return bool(later > book.levels_after_end)
 
 
 def _hidden_by_the_anchor(asked: Request, levels: Series) -> list[LogEntry]:

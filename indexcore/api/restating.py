@@ -18,7 +18,7 @@ from indexcore.control.restate import restated_data, restatement
 from indexcore.errors import InputError
 from indexcore.files import sha256
 from indexcore.inputs.model import MarketData
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.registry import methodology_of
@@ -28,6 +28,32 @@ from indexcore.workbook.pages.stamp import INDEX
 from indexcore.workbook.reading.recompute import recompute
 from indexcore.workbook.reading.stored import Stored, open_stored
 from indexcore.workbook.signing.audit import Audit, audit
+
+_UNREADABLE_INPUTS = Notice(
+    "earlier-inputs-unreadable",
+    "assumed",
+    "Its own inputs can no longer be read, so no changed input is listed: {error}",
+    warning=True,
+)
+_CORRECTED_RELEASE = Notice(
+    "release-calculates-differently",
+    "assumed",
+    "indexcore {filled_by} filled it, and {release} calculates the same inputs differently.",
+    warning=True,
+)
+_CHANGED_CALENDARS = Notice(
+    "calendars-changed-since-filled",
+    "assumed",
+    lambda changes: f"The calendars have changed since it was filled: {'; '.join(changes)}.",
+    warning=True,
+)
+_WINDOW_ONLY = Notice(
+    "prices-of-window-only",
+    "assumed",
+    "It holds bond prices for its live window only, so other corrected prices show in the levels "
+    "but are not listed among the inputs.",
+    warning=True,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +98,7 @@ def restate(
     try:
         old_data = old.held_inputs(definition)
     except InputError as error:  # a later release may refuse what an earlier one took
-        message = f"Its own inputs can no longer be read, so no changed input is listed: {error}"
-        notice = LogEntry("assumed", old.path.name, message, warning=True)
+        notice = _UNREADABLE_INPUTS.about(old.path.name, error=str(error))
         old_data = corrected = replace(corrected, log=(*corrected.log, notice))
     corrected = restated_data(definition, old_data, corrected, old.end)
     new = asked.calculate_on(corrected)
@@ -97,15 +122,12 @@ def restate(
 
 def _other_reasons(old: Stored, found: Audit) -> list[LogEntry]:
     """Why levels may move although no input did."""
-    reasons = []
+    name, reasons = old.path.name, []
     if found.corrections:
-        reasons.append(
-            f"indexcore {old.stamp.version} filled it, and {VERSION} calculates the same inputs "
-            "differently."
-        )
+        reasons.append(_CORRECTED_RELEASE.about(name, filled_by=old.stamp.version, release=VERSION))
     if changes := changed_holidays(old.stamp.holidays, old.history().index[-1].date()):
-        reasons.append(f"The calendars have changed since it was filled: {'; '.join(changes)}.")
-    return [LogEntry("assumed", old.path.name, reason, warning=True) for reason in reasons]
+        reasons.append(_CHANGED_CALENDARS.about(name, changes=tuple(changes)))
+    return reasons
 
 
 def _check_covers(new: Calculation[Definition], old: Stored, by_hand: list[Override]) -> None:
@@ -124,13 +146,8 @@ def _check_covers(new: Calculation[Definition], old: Stored, by_hand: list[Overr
 
 
 def _corrected(asked: Request, old: Stored, data: Any, by_hand: list[Override]) -> MarketData:
-    corrected, notices = asked.data(data), []
-    if not old.record.complete:
-        message = (
-            "It holds bond prices for its live window only, so other corrected prices show in the "
-            "levels but are not listed among the inputs."
-        )
-        notices.append(LogEntry("assumed", old.path.name, message, warning=True))
+    corrected = asked.data(data)
+    notices = [] if old.record.complete else [_WINDOW_ONLY.about(old.path.name)]
     for override in by_hand:
         corrected = overridden(old.definition, corrected, override)
     return replace(corrected, log=(*corrected.log, *notices))

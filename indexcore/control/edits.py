@@ -2,7 +2,6 @@
 
 import datetime as dt
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,11 +12,10 @@ import pandas as pd
 from indexcore.arrays import Dates, Floats, as_days
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.definition import Definition
 
 _DAYS_A_BOND = 1 << 20  # keeps each bond's days apart in one sorting key
-_LOGGED = re.compile(r"Set by hand to (\S+) \(.*?\)\. Reason: (.*)", re.DOTALL)
 
 
 def with_series(data: MarketData, series: Series) -> MarketData:
@@ -107,13 +105,20 @@ def parse_overrides(given: Mapping[str, Any], reason: str) -> list[Override]:
     return overrides
 
 
+def _set_by_hand(value: float, before: float | None, reason: str) -> str:
+    was = "there was no value" if before is None else f"it was {before:.15g}"
+    return f"Set by hand to {value:.15g} ({was}). Reason: {reason}"
+
+
+SET_BY_HAND = Notice("set-by-hand", "override", _set_by_hand, warning=True)
+
+
 def logged_override(entry: LogEntry) -> Override | None:
-    found = _LOGGED.fullmatch(entry.message)
-    return (
-        Override(entry.subject, entry.first, float(found[1]), found[2])
-        if found and entry.first
-        else None
-    )
+    """The override that an entry records; None if it is no override, or has lost its facts."""
+    match entry.code, entry.first, entry.facts:
+        case SET_BY_HAND.code, dt.date() as day, {"value": float() | int() as value, "reason": why}:
+            return Override(entry.subject, day, float(value), str(why))
+    return None
 
 
 def overridden(definition: Definition, data: MarketData, override: Override) -> MarketData:
@@ -135,8 +140,5 @@ def overridden(definition: Definition, data: MarketData, override: Override) -> 
     else:
         known = [*data.series, *["a priced bond's ISIN"] * ("prices" in data.tables)]
         raise InputError(f"{subject} cannot be overridden. Choose from {', '.join(known)}.")
-    was = "there was no value" if before is None else f"it was {before:.15g}"
-    message = f"Set by hand to {value:.15g} ({was}). Reason: {override.reason}"
-    return replace(
-        data, log=(*data.log, LogEntry("override", subject, message, day, day, warning=True))
-    )
+    entry = SET_BY_HAND.about(subject, day, value=value, before=before, reason=override.reason)
+    return replace(data, log=(*data.log, entry))

@@ -17,7 +17,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from indexcore.errors import InputError
 from indexcore.spreadsheet.style import DATE, PREFIX, TEXT, Look
 
-_LONGEST_TEXT = 32767
+LONGEST_TEXT = 32767
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LINE_HEIGHT = 13.5
 _TALLEST_ROW = 409
@@ -39,7 +39,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, dt.datetime):
         return value.date()
     if isinstance(value, str) and not isinstance(value, Formula):
-        return _NOT_IN_XML.sub(" ", value)[:_LONGEST_TEXT] or None
+        return _NOT_IN_XML.sub(" ", value)[:LONGEST_TEXT] or None
     return value
 
 

@@ -14,7 +14,6 @@ from openpyxl import Workbook
 from openpyxl.utils import column_index_from_string
 
 from indexcore import progress
-from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.spreadsheet.package import LARGEST_UNPACKED, Package, zipped
 from indexcore.spreadsheet.saving import as_bytes
@@ -97,8 +96,8 @@ def with_results(
     book: Workbook,
     ours: Collection[str],
     further: Callable[[Package], Mapping[str, bytes]] = lambda package: {},
-) -> tuple[bytes, list[str]]:
-    """The saved workbook with stored results, and a line for each sheet where some are errors.
+) -> tuple[bytes, dict[str, list[str]]]:
+    """The saved workbook with stored results, and the cells with errors, by sheet.
 
     Only the sheets named in `ours` get results: the engine is known to be right for their formulas
     alone. formualizer can store results itself, but not for more than 100,000 formulas.
@@ -116,8 +115,7 @@ def with_results(
             errors[name] = []
             changed[sheet.path] = _stored(package.parts[sheet.path], engine, name, errors[name])
     content = zipped(package.parts | changed)
-    faults = [f"{name} has errors in {first_few(at, 3)}." for name, at in errors.items() if at]
-    return content, faults
+    return content, {name: cells for name, cells in errors.items() if cells}
 
 
 def _stored(part: bytes, engine: Engine, sheet: str, errors: list[str]) -> Iterator[bytes]:

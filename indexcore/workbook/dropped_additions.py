@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 from indexcore.english import first_few
 from indexcore.inputs.model import MarketData
 from indexcore.inputs.own_workbooks import INPUTS, OFFICIAL_INPUTS, RECORD
-from indexcore.log import LogEntry
+from indexcore.log import Fact, LogEntry, Notice
 from indexcore.spreadsheet.style import PREFIX
 from indexcore.spreadsheet.writer import HEADING_ROW
 from indexcore.workbook.pages.cover import COVER
@@ -39,50 +39,84 @@ _NAMED = 5
 _NOT_TABLES = (COVER, PARAMETERS, VERIFICATION, RECONCILIATION)  # or not only tables
 
 
+def _dropped(code: str, sentence: str) -> Notice:
+    """A sentence's `{items}` are the first few of that fact."""
+
+    def worded(items: tuple[str, ...] = (), **facts: Fact) -> str:
+        return sentence.format(items=first_few(items, _NAMED), **facts)
+
+    return Notice(code, "ignored", worded, warning=True)
+
+
+_ANEW = "The sheet {sheet} is written anew, without "
+_FEATURE = _dropped("feature-dropped", "{feature} are not carried over.")
+_SIGNATURES = _dropped("signatures-dropped", "Its signatures do not pass to the new workbook.")
+_NAMES = _dropped("names-dropped", "These names pointed into our sheets, and are gone: {items}.")
+_INPUT_SHEET = _dropped(
+    "input-sheet-dropped",
+    "The sheet {sheet} is read as inputs, and not kept. Rename it to keep it.",
+)
+_SHEET = _dropped("sheet-dropped", "The sheet {sheet} is not carried over.")
+_ENTRIES = _dropped(
+    "entries-dropped",
+    _ANEW + "your entries and notes in {items}. A sheet of your own would be kept.",
+)
+_TYPED_OVER = _dropped(
+    "typed-over-formulas",
+    _ANEW + "the values typed over its formulas in {items}. They have no effect. "
+    "Change the inputs or the parameters instead.",
+)
+_COLUMNS = _dropped("columns-dropped", _ANEW + "what it does not use: {items}.")
+_CHARTS = _dropped("charts-dropped", _ANEW + "your charts.")
+_STYLING = _dropped("chart-styling-dropped", "Charts on {sheet} may lose some of their styling.")
+_REFERENCES = _dropped(
+    "references-may-have-moved",
+    "Formulas on {sheet} refer to sheets that are written anew, where rows and columns may have "
+    "moved. Check them.",
+)
+
+_Loss: TypeAlias = tuple[Notice, dict[str, Any]]  # with its facts
+
+
 def dropped_additions(own: OwnParts, data: MarketData) -> list[LogEntry]:
     """To be asked once the sheets before the data log have been written."""
-    messages = [*_of_the_file(own)]
+    losses = [*_of_the_file(own)]
     for name, sheet in own.old.items():
-        messages += _of_our_sheet(own, name, sheet, data)
+        losses += ((n, {"sheet": name, **f}) for n, f in _of_our_sheet(own, name, sheet, data))
     for sheet in own.own_sheets:
-        messages += _of_own_sheet(own, sheet)
-    return [LogEntry("ignored", own.stored.path.name, each, warning=True) for each in messages]
+        losses += ((notice, {"sheet": sheet.title}) for notice in _of_own_sheet(own, sheet))
+    return [notice.about(own.stored.path.name, **facts) for notice, facts in losses]
 
 
-def _of_the_file(own: OwnParts) -> Iterator[str]:
+def _of_the_file(own: OwnParts) -> Iterator[_Loss]:
     parts = own.stored.package.parts.items()
     for where, mark, what in _DROPPED:
         if any(re.fullmatch(where, name) and re.search(mark, part) for name, part in parts):
-            yield f"{what} are not carried over."
+            yield _FEATURE, {"feature": what}
     if own.stored.is_signed:
-        yield "Its signatures do not pass to the new workbook."
-    if lost := [name for name in own.old_names if name not in own.book.defined_names]:
-        yield f"These names pointed into our sheets, and are gone: {first_few(lost, _NAMED)}."
+        yield _SIGNATURES, {}
+    if lost := tuple(name for name in own.old_names if name not in own.book.defined_names):
+        yield _NAMES, {"items": lost}
 
 
-def _of_our_sheet(own: OwnParts, name: str, sheet: Any, data: MarketData) -> Iterator[str]:
+def _of_our_sheet(own: OwnParts, name: str, sheet: Any, data: MarketData) -> Iterator[_Loss]:
     if name not in own.book.sheetnames and name not in _WRITTEN_LAST:
         if name.startswith(INPUTS) and name != OFFICIAL_INPUTS:
-            yield f"The sheet {name} is read as inputs, and not kept. Rename it to keep it."
+            yield _INPUT_SHEET, {}
         elif sheet.max_row > 1 or sheet._images:
-            yield f"The sheet {name} is not carried over."
+            yield _SHEET, {}
         return
-    anew = f"The sheet {name} is written anew, without"
     cells = [] if name in (COVER, SIGN_OFF) or name.startswith(INPUTS) else typed(sheet)
     cells += [cell for row in sheet.iter_rows() for cell in row if cell.comment]
     cells += _overtyped(own, name, sheet)
     if cells:
-        places = first_few([cell.coordinate for cell in cells], _NAMED)
-        yield f"{anew} your entries and notes in {places}. A sheet of your own would be kept."
-    if places := first_few(list(_typed_over_formulas(sheet)), _NAMED):
-        yield (
-            f"{anew} the values typed over its formulas in {places}. They have no effect. "
-            "Change the inputs or the parameters instead."
-        )
+        yield _ENTRIES, {"items": tuple(cell.coordinate for cell in cells)}
+    if places := tuple(_typed_over_formulas(sheet)):
+        yield _TYPED_OVER, {"items": places}
     if name.startswith(INPUTS) and (columns := _unread(sheet, own.book[name], data)):
-        yield f"{anew} what it does not use: {first_few(columns, _NAMED)}."
+        yield _COLUMNS, {"items": tuple(columns)}
     if len(sheet._charts) > (name in (COVER, RECONCILIATION) and own.stored.record.finished):
-        yield f"{anew} your charts."
+        yield _CHARTS, {}
 
 
 def _typed_over_formulas(sheet: Any) -> Iterator[str]:
@@ -127,12 +161,9 @@ def _unread(old: Any, new: Any, data: MarketData) -> list[str]:
     return unread
 
 
-def _of_own_sheet(own: OwnParts, sheet: Any) -> Iterator[str]:
+def _of_own_sheet(own: OwnParts, sheet: Any) -> Iterator[Notice]:
     if sheet._charts:
-        yield f"Charts on {sheet.title} may lose some of their styling."
+        yield _STYLING
     formulas = (cell.value for row in sheet.iter_rows() for cell in row if cell.data_type == "f")
     if any(mentions(str(formula), own.old) for formula in formulas):
-        yield (
-            f"Formulas on {sheet.title} refer to sheets that are written anew, where rows and "
-            "columns may have moved. Check them."
-        )
+        yield _REFERENCES

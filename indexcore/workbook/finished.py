@@ -4,11 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-import pandas as pd
-
-from indexcore.calendars import changed_holidays, noting_holidays, under_holidays
+from indexcore.calendars import noting_holidays, under_holidays
 from indexcore.control.findings import Findings
-from indexcore.control.restate import Restatement, moved_levels
+from indexcore.control.restate import Restatement
 from indexcore.english import counted
 from indexcore.errors import InputError
 from indexcore.inputs.own_workbooks import HISTORY
@@ -24,7 +22,6 @@ from indexcore.spreadsheet.chart import line_chart, value_floor
 from indexcore.spreadsheet.style import AMOUNT, DATE, decimals
 from indexcore.spreadsheet.table import Addresses
 from indexcore.spreadsheet.writer import Writer, empty_book
-from indexcore.version import VERSION
 from indexcore.workbook.dropped_additions import dropped_additions
 from indexcore.workbook.material_facts import (
     NOT_CHECKED,
@@ -55,6 +52,7 @@ from indexcore.workbook.pages.verification import (
     verification_table,
     write_verification,
 )
+from indexcore.workbook.reading.moved_levels import moved_since_filled
 from indexcore.workbook.reading.removed_breaks import removed_breaks
 from indexcore.workbook.reading.stored import Stored, Values
 from indexcore.workbook.sealed import Finished, sealed_book
@@ -103,7 +101,7 @@ def finished_book(
     compared = findings.reconciliation if findings else None
     if template and template.record.finished and template.record.definition.ticker == ticker:
         refuse_edited_log(template)
-        own_log += [] if restatement else _moved_levels(template, calculation)
+        own_log += [] if restatement else moved_since_filled(template, calculation)
         own_log += removed_breaks(template, compared.supplied if compared else None)
     log = [*own_log, *calculation.full_log]
     write_log(writer, log)
@@ -113,6 +111,8 @@ def finished_book(
         tolerance=findings.reconciliation.tolerance if findings else 0.0,
         replaces=restatement.replaces if restatement else None,
         sources=sources_of(data),
+        log_entries=len(log),
+        levels_after_end=len(compared.after_end) if compared else 0,
     )
     write_record(writer, record, data, calculation.holidays | holidays)
     stated = material_facts(record, log, compared)
@@ -135,29 +135,6 @@ def finished_book(
     done = sealed_book(writer, definition.name)
     failures = failed_checks(Values(done.content, "The new workbook").rows(VERIFICATION))
     return Finished(done.content, tuple(failures), (*own_log, *done.log))
-
-
-def _moved_levels(earlier: Stored, calculation: Calculation[Definition]) -> list[LogEntry]:
-    """A warning if the levels that a finished workbook showed are not those of the new one."""
-    levels, decimals = earlier.levels_as_filled(), calculation.definition.decimals
-    if levels.empty:
-        return []
-    moved = moved_levels(levels, calculation)
-    moved = moved.loc[pd.Timestamp(calculation.days[0]) : pd.Timestamp(calculation.days[-1])]
-    if moved.empty:
-        return []
-    before, after = ("no level" if pd.isna(v) else f"{v:.{decimals}f}" for v in moved.iloc[0])
-    first, last = moved.index[0].date(), moved.index[-1].date()
-    message = (
-        f"{counted(len(moved), 'past level')} moved since that workbook was filled. The first, on "
-        f"{first}, was {before} and is now {after}. "
-    )
-    if changes := changed_holidays(earlier.stamp.holidays, last):
-        message += f"The calendars have changed: {'; '.join(changes)}. "
-    if earlier.stamp.version != VERSION:
-        message += f"It was filled by indexcore {earlier.stamp.version}, and this is {VERSION}. "
-    message += "If they were published, use `indexcore restate`, which lists each of them."
-    return [LogEntry("suspect", earlier.path.name, message, warning=True)]
 
 
 def _facts(

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from indexcore.control.edits import SET_BY_HAND
 from indexcore.control.reconcile import Reconciliation
 from indexcore.english import counted, first_few
 from indexcore.errors import InputError
@@ -11,8 +12,10 @@ from indexcore.formulas.rounding import round_half_away
 from indexcore.log import LogEntry
 from indexcore.methodologies.catalogue import departures
 from indexcore.methodologies.common.definition import Definition
+from indexcore.spreadsheet.cells import plain
 from indexcore.version import VERSION
 from indexcore.workbook.pages.data_log import DATA_LOG
+from indexcore.workbook.pages.reconciliation import REMOVED_BREAK
 from indexcore.workbook.pages.record import Record
 from indexcore.workbook.pages.sign_off import (
     OPEN_BREAK,
@@ -21,7 +24,6 @@ from indexcore.workbook.pages.sign_off import (
     MaterialFact,
     read_facts,
 )
-from indexcore.workbook.reading.removed_breaks import is_removed_break
 from indexcore.workbook.reading.stored import Stored
 
 NOTE_ON_THE_DATA = "Note on the data"
@@ -49,7 +51,7 @@ def _done_by_hand(log: Sequence[LogEntry]) -> dict[str, str]:
     """The facts that pass from one workbook to the next through the data log alone."""
     return {
         "Inputs set by hand": _quoted(entry for entry in log if entry.kind == "override"),
-        OFFICIAL_EDITED: _quoted(filter(is_removed_break, log)),
+        OFFICIAL_EDITED: _quoted(entry for entry in log if entry.code == REMOVED_BREAK.code),
     }
 
 
@@ -57,14 +59,24 @@ def refuse_edited_log(earlier: Stored) -> None:
     """Raises if a workbook made from `earlier` would no longer say what was done by hand."""
     stated = dict(read_facts(earlier.values.rows_if_any(SIGN_OFF)))
     same_wording = earlier.stamp.version == VERSION
+    at_odds = same_wording and not all(map(_says_its_facts, earlier.overrides()))
     for label, logged in _done_by_hand(earlier.log()).items():
         differs = label in stated and stated[label].split() != logged.split()
-        if differs and (same_wording or not logged):
+        if (differs and (same_wording or not logged)) or (label in stated and at_odds):
             raise InputError(
                 f"{earlier.path.name} states on {SIGN_OFF}: {label}: {stated[label].rstrip('.')}. "
                 f"Its {DATA_LOG} no longer agrees, so a new workbook would not say this. Undo the "
                 "edit on those sheets, or start from the workbook as it was filled."
             )
+
+
+def _says_its_facts(override: LogEntry) -> bool:
+    """Whether an override's sentence, which is shown, gives the value that would be applied."""
+    try:
+        made = SET_BY_HAND.about(override.subject, **override.facts)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return False
+    return str(plain(made.message)).split() == override.message.split()
 
 
 def anchoring(definition: Definition) -> str:

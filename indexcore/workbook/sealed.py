@@ -2,13 +2,21 @@
 
 from dataclasses import dataclass
 
-from indexcore.log import LogEntry
+from indexcore.english import first_few
+from indexcore.log import LogEntry, Notice
 from indexcore.spreadsheet.engine import with_results
 from indexcore.spreadsheet.package import Package
 from indexcore.spreadsheet.writer import Writer
 from indexcore.workbook.signing import seal as seals
 from indexcore.workbook.signing.sheet import with_seal
 from indexcore.workbook.signing.survey import survey
+
+_FORMULA_ERRORS = Notice(
+    "formula-errors",
+    "suspect",
+    lambda sheet, cells: f"{sheet} has errors in {first_few(cells, 3)}.",
+    warning=True,
+)
 
 
 @dataclass(frozen=True)
@@ -27,5 +35,8 @@ def sealed_book(writer: Writer, title: str) -> Finished:
 
     writer.finish(title)
     content, faults = with_results(writer.book, writer.contents, seal)
-    errors = (LogEntry("suspect", "Workbook", fault, warning=True) for fault in faults)
+    errors = (
+        _FORMULA_ERRORS.about("Workbook", sheet=name, cells=tuple(at))
+        for name, at in faults.items()
+    )
     return Finished(content, log=tuple(errors))

@@ -143,7 +143,7 @@ def test_official_levels_in_a_template_are_reconciled(run, tmp_path):
         (lambda b: set_parameter(b, "end", "soon"), "row .*end is 'soon'"),
         (lambda b: b["Parameters"].append(["leverage", 3]), "no parameter leverage"),
         (lambda b: b["Parameters"].append(["fee", 0.01]), "fee is listed twice"),
-        (lambda b: b["Record"].cell(5, 2, 3), "format 3.*Upgrade"),
+        (lambda b: b["Record"].cell(5, 2, 99), "format 99.*Upgrade"),
         (lambda b: b.remove(b["Record"]), "has no sheet Record"),
         (lambda b: b.create_sheet("Basket"), "of your own is called Basket"),
         (lambda b: b.defined_names.add(DefinedName("Fee", attr_text="3")), "defined the name fee"),

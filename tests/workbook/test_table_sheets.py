@@ -78,7 +78,7 @@ def test_formulas_follow_values_and_get_results_across_batches(monkeypatch):
         (8, True, None, 31, None),
         (16, False, "#DIV/0!", 31, None),
     ]
-    assert faults == ["T has errors in C6."]
+    assert faults == {"T": ["C6"]}
 
 
 def test_cells_beside_and_below_a_table_keep_their_places():

@@ -1,14 +1,12 @@
 """The `Reconciliation` sheet: the history against official levels."""
 
-import re
-from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
-from indexcore.control.comparison import AFTER_THE_END
 from indexcore.control.findings import Findings
 from indexcore.control.reconcile import ANCHOR, AWAITED, MATCH, OFFICIAL_ONLY
+from indexcore.log import Notice
 from indexcore.methodologies.common.worksheets.inputs import OFFICIAL_HEADING, series_key
 from indexcore.spreadsheet.cells import name_cell, put
 from indexcore.spreadsheet.chart import line_chart
@@ -18,6 +16,13 @@ from indexcore.spreadsheet.table import Addresses, Column, Table
 from indexcore.spreadsheet.writer import Writer
 
 RECONCILIATION = "Reconciliation"
+REMOVED_BREAK = Notice(
+    "break-removed",
+    "suspect",
+    "Official levels that showed a break were changed or removed by hand in {workbook}, after it "
+    "was filled. Compare them with the provider's file: `indexcore verify --official FILE`.",
+    warning=True,
+)
 _HEADINGS = {"Summary": 27.0, "": 62}
 
 
@@ -101,13 +106,6 @@ def _limits(findings: Findings, days: "pd.Index[Any]", published: str) -> list[C
         )
         for key, level in (("least", highest), ("most", lowest))
     ]
-
-
-def levels_after_the_end(rows: Sequence[Sequence[Any]]) -> int:
-    """How many official levels lay after the end when the sheet with these rows was written."""
-    said = next((str(row[1]) for row in rows if list(row[:1]) == [AFTER_THE_END]), "")
-    count = re.match(r"[\d,]+", said)
-    return int(count[0].replace(",", "")) if count else 0
 
 
 def write_reconciliation(

@@ -26,6 +26,7 @@ from indexcore.workbook.pages.stamp import (
 _PURPOSE = "Versions, sources and the index definition: with the inputs, enough to redo it."
 _PARTLY = "the live window only"
 _SOURCE = "Source file, SHA-256"
+_LOG_ENTRIES, _AFTER_END = "Data log entries", "Levels after the end"
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,9 @@ class Record:
     tolerance: float = 0.0  # of the reconciliation
     replaces: tuple[str, str] | None = None  # file name and SHA-256
     sources: tuple[tuple[str, str], ...] = ()  # the same, for each source file
+    # Formats 1 and 2 record neither of these counts; `Stored` gives them for every format.
+    log_entries: int = 0
+    levels_after_end: int = 0  # official levels that the end of the history left unchecked
     sheets: tuple[str, ...] = ()  # ours, as against the user's own; set on reading
 
 
@@ -67,13 +71,15 @@ def _append_definition(sheet: Worksheet, definition: Definition) -> None:
 def _provenance(record: Record, data: MarketData) -> list[Item]:
     origins = {key: each.source for key, each in data.series.items()}
     origins |= {key: table.attrs.get("source", "") for key, table in data.tables.items()}
-    window = record.window
+    window, after_end = record.window, record.levels_after_end
     return [
         ("Data", "simulated" if record.simulated else "as supplied", record.note),
         ("Inputs cover", "the whole history" if record.complete else _PARTLY, None),
         *([("Live window", str(window[0]), str(window[1]))] if window else []),
         *([("Tolerance", record.tolerance, "index points")] if record.tolerance else []),
         *([("Replaces", *record.replaces)] if record.replaces else []),
+        (_LOG_ENTRIES, record.log_entries, None),
+        *([(_AFTER_END, after_end, "official levels that were not checked")] if after_end else []),
         *((_SOURCE, *source) for source in record.sources),
         *(("Input", key, origin) for key, origin in origins.items() if origin),
     ]
@@ -88,7 +94,8 @@ def read_record(stamp: Stamp, source: str) -> Record:
             dt.date.fromisoformat(str(day)) if day else None for day in stamp.one("Live window")
         )
         tolerance = float(stamp.one("Tolerance")[0] or 0)
-    except ValueError as error:
+        log_entries, after_end = (int(stamp.one(n)[0] or 0) for n in (_LOG_ENTRIES, _AFTER_END))
+    except (ValueError, TypeError) as error:
         raise edited(source, error) from None
     return Record(
         definition=from_toml(text, f"The definition in {source}, sheet {RECORD}"),
@@ -99,6 +106,8 @@ def read_record(stamp: Stamp, source: str) -> Record:
         complete=stamp.one("Inputs cover")[0] != _PARTLY,
         tolerance=tolerance,
         replaces=stamp.one("Replaces") if "Replaces" in stamp.items else None,
+        log_entries=log_entries,
+        levels_after_end=after_end,
         sheets=stamp.sheets,
         sources=tuple(stamp.items.get(_SOURCE, ())),
     )

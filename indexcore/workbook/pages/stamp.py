@@ -16,9 +16,9 @@ from indexcore.spreadsheet.writer import Writer
 from indexcore.version import VERSION
 from indexcore.workbook.pages.sign_off import SIGN_OFF
 
-# Format 2 added the kind, the holidays, the material facts and the seal made at filling. A
-# template has none of these, so it is still written in format 1.
-FORMAT, TEMPLATE_FORMAT = 2, 1
+# Format 2 added the kind, the holidays, the material facts and the seal made at filling, and
+# format 3 the log's codes and facts. A template has none of these, so it is still in format 1.
+FORMAT, TEMPLATE_FORMAT = 3, 1
 INDEX = "index workbook"  # the kind that holds one index's history
 
 Item: TypeAlias = tuple[str, Any, Any]  # a row: the item, its value and a detail
@@ -104,5 +104,5 @@ def read_stamp(rows: Sequence[Sequence[Any]], source: str) -> Stamp:
     )
 
 
-def edited(source: str, error: ValueError) -> InputError:
+def edited(source: str, error: Exception) -> InputError:
     return InputError(f"{source}: the sheet {RECORD} has been edited: {error}.")

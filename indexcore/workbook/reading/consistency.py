@@ -3,7 +3,6 @@
 These checks need no seal, so they also reach format 1, and a seal that somebody made anew.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -15,6 +14,7 @@ from indexcore.workbook.pages.cover import COVER, LAST_DAY, LAST_LEVEL, OFFICIAL
 from indexcore.workbook.pages.data_log import DATA_LOG
 from indexcore.workbook.pages.reconciliation import RECONCILIATION
 from indexcore.workbook.reading.opened import Opened
+from indexcore.workbook.reading.stored import Stored
 
 MATCH = "MATCH"
 
@@ -25,7 +25,7 @@ def verdict(book: Opened) -> Any:
     return (rows[0][1:2] or [None])[0] if rows else UNCOMPARED
 
 
-def contradictions(book: Opened, log: Sequence[LogEntry]) -> Iterator[str]:
+def contradictions(book: Opened, stored: Stored) -> Iterator[str]:
     day, level, *_ = [row for row in book.fresh(HISTORY) if isinstance(row[0], float)][-1]
     result = verdict(book)
     expected = {
@@ -36,8 +36,8 @@ def contradictions(book: Opened, log: Sequence[LogEntry]) -> Iterator[str]:
     for number, (label, shown, *_) in enumerate(([*r, None] for r in book.fresh(COVER)), start=1):
         if label in expected and (right := expected.pop(label))[0] != shown:
             yield f"{COVER}, cell B{number}: {label} is not {right[1]}."
-        if label == DATA_LOG and (count := _counted_entries(str(shown))) > len(log):
-            yield f"{DATA_LOG} has {len(log):,} entries, but the cover counts {count:,}."
+    if (left := len(stored.log())) < stored.log_entries:
+        yield f"{DATA_LOG} has {left:,} of the {stored.log_entries:,} entries it was filled with."
     findings = (value for row in book.fresh(RECONCILIATION) for value in row[2:])
     if result == MATCH and any(
         value in (BREAK, CARRIED, OFFICIAL_ONLY, AWAITED) for value in findings
@@ -46,10 +46,6 @@ def contradictions(book: Opened, log: Sequence[LogEntry]) -> Iterator[str]:
             f"{RECONCILIATION} shows {MATCH}, but it did not match when it was filled. The "
             "official levels, the tolerance or the result were edited."
         )
-
-
-def _counted_entries(text: str) -> int:
-    return sum(map(int, re.findall(r"(\d+) \w+[,;]", text)))
 
 
 def unlogged(recomputed: Sequence[LogEntry], log: Sequence[LogEntry]) -> list[str]:

@@ -40,7 +40,6 @@ from indexcore.workbook.reading.originals import (
 from indexcore.workbook.reading.stored import Stored
 
 _NO_ORIGINALS = Originals()
-_NOT_RECOMPUTED = "Not recomputed: the bond history outside the live window"
 
 
 def recompute(book: Opened, originals: Originals = _NO_ORIGINALS) -> Recomputation:
@@ -66,7 +65,7 @@ def recompute(book: Opened, originals: Originals = _NO_ORIGINALS) -> Recomputati
     if unexplained and (holidays := inferred_holidays(stored)):
         found = _by_the_core(stored, history, data, holidays)
     found.notes += _calendar_notes(stored, holidays, history.index[-1].date())
-    found.failures[:0] = [*failed, *contradictions(book, stored.log())]
+    found.failures[:0] = [*failed, *contradictions(book, stored)]
 
     compared = None
     with under_holidays(holidays):
@@ -131,21 +130,27 @@ def _history(rows: list[list[Any]]) -> pd.DataFrame:
 def _by_the_core(
     stored: Stored, history: pd.DataFrame, data: MarketData | None, holidays: Holidays
 ) -> Recomputation:
-    found, own = Recomputation(), None
+    found, own, outside = Recomputation(), None, 0
     with under_holidays(holidays):
         try:
             own = stored.held_inputs(stored.definition)
-            _from_own_inputs(stored, history, own, found)
+            outside = _from_own_inputs(stored, history, own, found)
         except InputError as error:
             found.differences.append(f"The core cannot recompute the history: {error}")
-        if data is not None:
-            _from_given_data(stored, history, own, data, found)
+        covered = data is not None and _from_given_data(stored, history, own, data, found)
+    if outside and not covered:
+        found.notes.append(
+            "Not recomputed: the bond history outside the live window "
+            f"({counted(outside, 'day')}), whose prices the workbook does not hold. "
+            "Give --data to cover it."
+        )
     return found
 
 
 def _from_own_inputs(
     stored: Stored, history: pd.DataFrame, own: MarketData, found: Recomputation
-) -> None:
+) -> int:
+    """Returns the number of days that these inputs do not reach."""
     definition, record = stored.definition, stored.record
     first, last = history.index[0].date(), history.index[-1].date()
     in_window = methodology_of(definition).layout().recompute
@@ -155,7 +160,7 @@ def _from_own_inputs(
         found.scope = f"the whole history, {first} to {last}, from the workbook's own inputs"
         if stored.stamp.version == VERSION and not found.differences:  # releases log differently
             found.failures += unlogged(done.log, stored.log())
-        return
+        return 0
     core = in_window(
         definition, own, stored.values.rows_if_any, record.window, history["unrounded"]
     )
@@ -165,11 +170,7 @@ def _from_own_inputs(
     found.scope = (
         f"{'only ' * bool(outside)}the live window, {record.window[0]} to {record.window[1]}"
     )
-    if outside:
-        found.notes.append(
-            f"{_NOT_RECOMPUTED} ({counted(outside, 'day')}), whose prices the workbook does not "
-            "hold. Give --data to cover it."
-        )
+    return outside
 
 
 def _from_given_data(
@@ -178,7 +179,8 @@ def _from_given_data(
     own: MarketData | None,
     data: MarketData,
     found: Recomputation,
-) -> None:
+) -> bool:
+    """Returns whether the history could be recomputed."""
     first, last = history.index[0].date(), history.index[-1].date()
     if other := other_files(stored, data):
         found.notes.append(
@@ -197,10 +199,10 @@ def _from_given_data(
         done = catalogue.calculate(stored.definition, data, last)
     except InputError as error:
         said.append(f"The core cannot recompute the history from the given data: {error}")
-        return
+        return False
     said += _differing(history, _levels(done), "the given data", stored, found)
     found.scope = f"the whole history, {first} to {last}, from the given data"
-    found.notes = [note for note in found.notes if not note.startswith(_NOT_RECOMPUTED)]
+    return True
 
 
 def _levels(done: Calculation[Any]) -> "pd.Series[float]":

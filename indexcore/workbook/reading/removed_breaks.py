@@ -13,14 +13,8 @@ from indexcore.inputs.own_workbooks import OFFICIAL_INPUTS
 from indexcore.log import LogEntry
 from indexcore.spreadsheet.table import TITLED_FIRST_ROW
 from indexcore.spreadsheet.writer import HEADING_ROW
-from indexcore.workbook.pages.reconciliation import RECONCILIATION
+from indexcore.workbook.pages.reconciliation import RECONCILIATION, REMOVED_BREAK
 from indexcore.workbook.reading.stored import Stored
-
-_OPENING = "Official levels that showed a break were changed or removed by hand"
-
-
-def is_removed_break(entry: LogEntry) -> bool:
-    return entry.subject == OFFICIAL_INPUTS and entry.message.startswith(_OPENING)
 
 
 def removed_breaks(earlier: Stored, supplied: Series | None) -> list[LogEntry]:
@@ -30,14 +24,11 @@ def removed_breaks(earlier: Stored, supplied: Series | None) -> list[LogEntry]:
     """
     if supplied is not None and not supplied.source.startswith(f"{earlier.path.name},"):
         return []
-    entries = [entry for entry in earlier.log() if is_removed_break(entry)]
+    entries = [entry for entry in earlier.log() if entry.code == REMOVED_BREAK.code]
     with suppress(InputError):  # then it has no readable official levels, and none are supplied
         if days := list(_no_longer_broken(earlier)):
-            message = (
-                f"{_OPENING} in {earlier.path.name}, after it was filled. Compare them with the "
-                "provider's file: `indexcore verify --official FILE`."
-            )
-            entries.append(LogEntry("suspect", OFFICIAL_INPUTS, message, days[0], days[-1], True))
+            name = earlier.path.name
+            entries.append(REMOVED_BREAK.about(OFFICIAL_INPUTS, days[0], days[-1], workbook=name))
     return entries
 
 

@@ -23,14 +23,18 @@ from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.common.parameters import differing, with_settings
 from indexcore.methodologies.registry import methodology_of
 from indexcore.spreadsheet.package import Package, read_package
+from indexcore.workbook.pages.cover import COVER
 from indexcore.workbook.pages.data_log import DATA_LOG, read_log
 from indexcore.workbook.pages.history import UNROUNDED
 from indexcore.workbook.pages.parameters import PARAMETERS, read_parameters
+from indexcore.workbook.pages.reconciliation import RECONCILIATION
 from indexcore.workbook.pages.record import Record, read_record
 from indexcore.workbook.pages.sign_off import SIGN_OFF, is_signed
 from indexcore.workbook.pages.stamp import Stamp, read_stamp
 from indexcore.workbook.pages.verification import VERIFICATION, published_levels
+from indexcore.workbook.reading import earlier_formats
 
+_FIRST_WITH_FACTS = 3  # the workbook format
 _NOT_IN_KEPT_VALUES = ("max_stale_days", "extra_holidays", "extra_business_days")
 
 
@@ -128,7 +132,22 @@ class Stored:
         return pd.Series(list(levels.values()), pd.DatetimeIndex(list(levels), name="date"), float)
 
     def log(self) -> list[LogEntry]:
-        return read_log(self.values.rows(DATA_LOG)) if self.record.finished else []
+        entries = read_log(self.values.rows(DATA_LOG)) if self.record.finished else []
+        return [entry if entry.code else earlier_formats.with_facts(entry) for entry in entries]
+
+    @property
+    def log_entries(self) -> int:
+        """How many entries its data log had when it was filled."""
+        if self.stamp.format < _FIRST_WITH_FACTS:
+            return earlier_formats.log_entries(self.values.rows_if_any(COVER))
+        return self.record.log_entries
+
+    @property
+    def levels_after_end(self) -> int:
+        """How many official levels lay after its end when it was filled."""
+        if self.stamp.format < _FIRST_WITH_FACTS:
+            return earlier_formats.levels_after_end(self.values.rows_if_any(RECONCILIATION))
+        return self.record.levels_after_end
 
     def overrides(self) -> list[LogEntry]:
         return [entry for entry in self.log() if entry.kind == "override"]
@@ -159,7 +178,13 @@ class Stored:
 
     def with_adjustments(self, data: MarketData) -> MarketData:
         """The original `data`, with the overrides and kept values that went into this workbook."""
-        for override in filter(None, map(logged_override, self.overrides())):
+        for entry in self.overrides():
+            if (override := logged_override(entry)) is None:
+                raise InputError(
+                    f"{self.path.name}, sheet {DATA_LOG}: the override of {entry.subject} has "
+                    "been edited, and can no longer be applied. Undo the edit, or start from the "
+                    "workbook as it was filled."
+                )
             data = overridden(self.definition, data, override)
         return self.with_kept(data, self.definition)
 

@@ -22,7 +22,7 @@ from tests.spreadsheet import edited, resealed
 
 BEFORE_SIGNING = {
     "type_the_break_away": ("Inputs official, cells B", "did not match when it was filled"),
-    "delete_a_log_row": ("Data log, ", "but the cover counts"),
+    "delete_a_log_row": ("Data log, ", "entries it was filled with"),
     "type_over_the_verdict": ("Cover, cell B", "is not the result of the comparison"),
     "type_over_a_formula": ("History, cell B9", None),
 }
