@@ -18,6 +18,7 @@ from indexcore.inputs.model import MarketData
 from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import FORMAT, Definition
+from indexcore.methodologies.common.guards import check_outcome, check_request
 from indexcore.methodologies.common.parameters import (
     amendments_in_words,
     differing,
@@ -146,16 +147,15 @@ def to_toml(definition: Definition) -> str:
 def calculate(
     definition: Definition, data: MarketData, end: dt.date | None = None
 ) -> Calculation[Definition]:
-    if end and end < definition.first_date:
-        first = "anchor" if definition.anchor else "start"
-        raise InputError(
-            f"The end, {end}, is before the {first} of {definition.ticker}, "
-            f"{definition.first_date}."
-        )
+    check_request(definition, end)
     with noting_holidays() as used:
         done: Calculation[Definition] = methodology_of(definition).calculate(definition, data, end)
     done.holidays.update(used)
-    notices = (*_amendments_reached(done), *_currency_in_name_only(definition))
+    notices = (
+        *check_outcome(done),
+        *_amendments_reached(done),
+        *_currency_in_name_only(definition),
+    )
     return replace(done, log=(*done.log, *notices)) if notices else done
 
 

@@ -19,11 +19,6 @@ from indexcore.methodologies.common.calculation import MissingHistory
 
 _LONGEST_PERIOD = 400 * DAY
 
-EARLIER_START = Notice(
-    "start-on-closed-day",
-    "assumed",
-    "{start} is not a business day, so the index starts at the close of the one before.",
-)
 PRICES_END = Notice(
     "prices-end",
     "assumed",
@@ -60,20 +55,8 @@ def timeline(definition: BondDefinition, first: np.datetime64, last: np.datetime
 
 
 def first_level_day(definition: BondDefinition) -> np.datetime64:
-    start, day = definition.first_day(), as_day(definition.first_date)
-    if definition.first_date == definition.start_date:
-        return start
-    if day < start:
-        raise InputError(
-            f"The anchor, {day}, is before the start of {definition.ticker}, {start}. Give a "
-            "later one."
-        )
-    if (before := definition.calendar().shift(day + DAY, -1)) != day:
-        raise InputError(
-            f"{definition.ticker} has no level on {day}, the day of the anchor. Give the level of "
-            f"a business day, such as {before}."
-        )
-    return day
+    is_start = definition.first_date == definition.start_date
+    return definition.first_day() if is_start else as_day(definition.first_date)
 
 
 def prices_needed_from(definition: BondDefinition) -> np.datetime64:
@@ -125,8 +108,6 @@ def covered(
     calendar = definition.calendar()
     last = calendar.shift((min(latest, as_day(end)) if end else latest) + DAY, -1)
     log = []
-    if first < as_day(definition.first_date):
-        log.append(EARLIER_START.about("start_date", as_date(first), start=definition.start_date))
     if end and as_day(end) >= calendar.shift(last, 1):
         log.append(PRICES_END.about(named, as_date(last), ended=as_date(latest), asked=end))
     return timeline(definition, first, last), log

@@ -8,7 +8,6 @@ from typing import TypeVar
 import numpy as np
 
 from indexcore.arrays import Dates, Floats, Values, as_date, as_days
-from indexcore.errors import InputError
 from indexcore.formulas.volatility import exposure, lagged, window_volatility
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.fund_index.definition import FundDefinition
@@ -57,14 +56,6 @@ def applied_on(definition: FundDefinition, days: Dates, lag: int) -> Dates:
         return days
     coming = [definition.calendar().shift(days[-1], count + 1) for count in range(lag)]
     return np.append(days, as_days(coming))[lag:]
-
-
-def check_positive(what: str, levels: Floats, days: Dates) -> None:
-    if (lost := np.flatnonzero(~(levels > 0))).size:
-        raise InputError(
-            f"{what} falls to zero or below on {days[lost[0]]}, for which the guideline has no "
-            "rule. Check that day's prices and rates, and their units."
-        )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -100,14 +100,23 @@ def rates_in_force(
     sources, log = [], list[LogEntry]()
     for first, past in itertools.pairwise([*firsts, len(rules)]):
         rows = slice(*np.searchsorted(periods, [first, past]))
-        if (days := fixed_on[rows]).size:
+        days, places = _ascending(fixed_on[rows])
+        if days.size:
             source = RateSource(rules[first].rates_by_name()[name], range(first, past))
             source, found = _fixings(source, data, days, definition.max_stale_days, own_days_only)
-            values[rows], dated[rows] = found.values, found.dated
+            values[rows], dated[rows] = found.values[places], found.dated[places]
             sources.append(source)
             log += found.log
     spreads = definition.in_force(f"{name}.spread", accrued_to)
     return RateFixings(values + spreads, dated, spreads, periods, tuple(sources), tuple(log))
+
+
+def _ascending(days: Dates) -> tuple[Dates, Integers | slice]:
+    """Each day once, and where the given ones are. A longer lag goes back to earlier days."""
+    if (days[1:] > days[:-1]).all():
+        return days, slice(None)
+    distinct, places = np.unique(days, return_inverse=True)
+    return distinct, places.astype(np.int64)
 
 
 def _fixings(

@@ -15,10 +15,10 @@ from indexcore.formulas.rounding import round_one
 from indexcore.formulas.volatility import lagged
 from indexcore.inputs.model import MarketData
 from indexcore.log import LogEntry, Notice
+from indexcore.methodologies.common.guards import check_positive
 from indexcore.methodologies.fund_index.calculation import (
     FundCalculation,
     applied_on,
-    check_positive,
     risk,
     volatilities,
 )
@@ -154,7 +154,6 @@ def _calculate(
         days,
         kept.exposure[start:],
     )
-    check_positive("The index", levels, days)
     return HedgedFundsCalculation(
         definition=definition,
         data=data,

@@ -13,7 +13,7 @@ from indexcore.formulas.rounding import round_half_away
 from indexcore.inputs.model import MarketData
 from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.fixings import Fixings, fixings
-from indexcore.methodologies.fund_index.calculation import check_positive
+from indexcore.methodologies.common.guards import check_positive
 from indexcore.methodologies.fund_index.days import prices_while_held
 from indexcore.methodologies.fund_index.rates import RateFixings, rates_in_force
 from indexcore.methodologies.hedged_funds.definition import HedgedFunds

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexcore.arrays import Floats, Values, days_between
+from indexcore.arrays import Dates, Floats, Values, days_between
 from indexcore.formulas.rounding import round_one
 from indexcore.formulas.volatility import lagged
 from indexcore.inputs.model import MarketData
-from indexcore.methodologies.fund_index.calculation import FundCalculation, check_positive
+from indexcore.methodologies.common.calculation import MissingHistory
+from indexcore.methodologies.fund_index.calculation import FundCalculation
 from indexcore.methodologies.fund_index.days import long_gaps, prices_while_held
 from indexcore.methodologies.fund_index.rates import RateFixings, rates_in_force
 from indexcore.methodologies.volatility_target.definition import VolatilityTarget
@@ -73,7 +74,7 @@ def calculate(
 
     rates, funding = None, np.zeros(len(later))
     if definition.rate:
-        fixed_on = basket_days[start + 1 - definition.rate_lag :][: len(later)]
+        fixed_on = _fixing_days(definition, basket_days, start)
         rates = rates_in_force(definition, "rate", data, later, fixed_on)
         funding = rates.values / 100 * day_count / definition.in_force("rate.day_basis", later)
     # exposure × return + (1 − exposure) × interest is the excess return plus the interest.
@@ -83,7 +84,6 @@ def calculate(
     points = definition.in_force("fee_points", later) * day_count / basis
     factors = 1 + exposure * (growth[start + 1 :] - 1 - funding) + cash_interest - deduction
     levels = chained_levels(definition, factors, points)
-    check_positive("The index", levels, days)
 
     log += found.covered.ending(days[-1], end) + unsettled_variance(definition, found)
     if definition.missing_price == "skip":
@@ -111,6 +111,20 @@ def calculate(
         points=np.append(np.nan, points),
         factors=np.append(np.nan, factors),
     )
+
+
+def _fixing_days(definition: VolatilityTarget, basket_days: Dates, start: int) -> Dates:
+    """The day whose rate applies to each return after the position `start`."""
+    later = basket_days[start + 1 :]
+    lags = definition.in_force("rate_lag", later).astype(np.int64)
+    rows = np.arange(start + 1, len(basket_days)) - lags
+    if (early := np.flatnonzero(rows < 0)).size:
+        raise MissingHistory(
+            f"Too little history: the return into {later[early[0]]} takes the rate of "
+            f"{lags[early[0]]} calculation days before, and the days begin on {basket_days[0]}. "
+            "Supply earlier prices, or choose a later start or anchor."
+        )
+    return basket_days[rows]
 
 
 def chained_levels(definition: VolatilityTarget, factors: Floats, points: Floats) -> Floats:

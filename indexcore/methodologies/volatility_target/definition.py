@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from indexcore.arrays import DAY, as_day
 from indexcore.inputs.model import SeriesNeed
 from indexcore.methodologies.common.definition import parameter
 from indexcore.methodologies.fund_index.definition import (
@@ -38,6 +40,7 @@ class VolatilityTarget(FundDefinition):
         "fixed_exposure",
         "exposure_band",
         "rate",
+        "rate_lag",
     )
 
     vol_target: float = _if_used("vol_target", 0.0)
@@ -142,6 +145,14 @@ class VolatilityTarget(FundDefinition):
         `returns` is how many the volatility is to rest on, if more than it needs to have a value.
         """
         if self.fixed_exposure is not None:
-            return max(self.rate_lag - 1, 0)
+            return max(self._reach_of_the_rate() - 1, 0)
         measured = max(returns, 1, *self.windows) + self.vol_lag + self.exposure_lag
-        return max(measured, self.rate_lag) - 1
+        return max(measured, self._reach_of_the_rate()) - 1
+
+    def _reach_of_the_rate(self) -> int:
+        """The calculation days from the earliest fixing to the first return."""
+        if not self.is_amended("rate_lag"):
+            return self.rate_lag
+        first, calendar = as_day(self.first_date), self.calendar()
+        days = calendar.days(first + DAY, calendar.shift(first, LONGEST_LAG))
+        return int((self.in_force("rate_lag", days) - np.arange(len(days))).max())

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from indexcore.arrays import as_day
 from indexcore.formulas.volatility import BAND_DECIMALS
 from indexcore.methodologies.common.worksheets.amendments import (
     PERCENTAGE,
@@ -174,11 +175,23 @@ def _band(calculation: VolatilityTargetCalculation) -> list[Column]:
     if not definition.has("exposure_band"):
         return []
     clause, band = definition.clause("exposure_band"), in_force(definition, "exposure_band")
-    applies = np.arange(len(calculation.basket_days)) >= calculation.band_from
+    begun = (calculation.basket_days > as_day(definition.start_date)).astype(int)
+    # The exposure before this one exists, and has earned one of the index's returns.
+    applies = 'IF({exposure-1}="",0,INDEX({begun:},MIN({n}-1+exposure_lag,{n@-1})))'
     moves = f"ROUND(ABS({{exposure}}-{{held-1}}),{BAND_DECIMALS})>={band}"
     formula = f"IF({{banded}}=0,{{exposure}},IF({moves},{{exposure}},{{held-1}}))"
     return [
-        Column("banded", "Band applies", "1 = yes", clause, COUNT, applies.astype(int), width=9),
+        Column("begun", "After the index's start", "1 = yes", clause, COUNT, begun, width=11),
+        Column(
+            "banded",
+            "Band applies",
+            "1 = yes",
+            clause,
+            COUNT,
+            formula=applies,
+            first=["0"],
+            width=9,
+        ),
         Column(
             "held",
             "Exposure after the band",
@@ -211,7 +224,8 @@ def _index(calculation: VolatilityTargetCalculation) -> Table:
         daily("basket", "Basket return", "{Basket.level}/{Basket.level-1}-1"),
     ]
     if calculation.rates:
-        rate = funds.rate_in_force(definition, "rate", calculation.rates, _lagged_fixing)
+        lookup = partial(_lagged_fixing, value("rate_lag"))
+        rate = funds.rate_in_force(definition, "rate", calculation.rates, lookup)
         columns += [
             daily("rate", "Rate applied", rate, "% a year", format=RATE),
             daily("funding", "Funding", f"{{rate}}/100*{{days}}/{value('rate.day_basis')}"),
@@ -230,8 +244,8 @@ def _index(calculation: VolatilityTargetCalculation) -> Table:
     return Table("Index", purpose, columns, len(calculation.days))
 
 
-def _lagged_fixing(key: str) -> str:
-    return f"INDEX({{Fixings.{key}:}},INDEX({{Basket.row:}},{{n}}-rate_lag))"
+def _lagged_fixing(lag: str, key: str) -> str:
+    return f"INDEX({{Fixings.{key}:}},INDEX({{Basket.row:}},{{n}}-{lag}))"
 
 
 LAYOUT = Layout(funds.empty_inputs, content)

@@ -69,7 +69,9 @@ def by_hand(data, changes=None, amendments=None):
             exposure = target
         count, gain = (DAYS[t] - DAYS[t - 1]).days, exposure * (growth[-1] - 1)
         if rate := rules.get("rate"):
-            yearly = (column[rate["id"]][t - 1] + rate.get("spread", 0)) / 100
+            yearly = (
+                column[rate["id"]][t - rules.get("rate_lag", 1)] + rate.get("spread", 0)
+            ) / 100
             invested = 1 - exposure if rules.get("funding") == "cash" else -exposure
             gain += invested * yearly * count / rate.get("day_basis", 360)
         fees = levels[-1] * rules.get("fee", 0) + rules.get("fee_points", 0)

@@ -53,6 +53,23 @@ def test_a_fixed_exposure_can_change(tmp_path):
     assert result.save(tmp_path / "book.xlsx").passed
 
 
+@pytest.mark.parametrize("lag", [0, 2, 4])
+def test_the_rates_lag_can_change(lag, tmp_path):
+    amendments = {50: {"rate_lag": lag}, 70: {"rate_lag": 1}}
+    result = indexcore.calculate(written(tmp_path, FIXED, amendments), simulated()[START:100])
+    assert levels(result) == pytest.approx(expected(FIXED, amendments), rel=1e-12)
+    assert result.save(tmp_path / "book.xlsx").passed
+
+
+def test_a_longer_lag_just_after_the_start_needs_earlier_days(tmp_path):
+    amendments = {START + 2: {"rate_lag": 4}}
+    index = written(tmp_path, FIXED, amendments)
+    result = indexcore.calculate(index, simulated()[START - 2 : 100])
+    assert levels(result) == pytest.approx(expected(FIXED, amendments), rel=1e-12)
+    with pytest.raises(InputError, match="lag of the rate needs prices on 2 calculation days"):
+        indexcore.calculate(index, simulated()[START - 1 : 100])
+
+
 def test_libreoffice_equals_the_rule_across_amendments_also_after_an_edit(tmp_path):
     result = indexcore.calculate(written(tmp_path, {}, AMENDMENTS), no_more_than_needed())
     book = result.save(tmp_path / "book.xlsx").path

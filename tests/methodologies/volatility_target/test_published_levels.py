@@ -8,7 +8,12 @@ import indexcore
 
 @pytest.mark.parametrize(
     ("ticker", "days", "bound"),
-    [("SPXAV10P", 1156, 0.01), ("SPXT15UT", 2974, 0.005), ("SOLEN095", 1304, 0.02)],
+    [
+        ("SPXAV10P", 1156, 0.01),
+        ("SPXT15UT", 2974, 0.005),
+        ("SPXT5UE", 34, 0.01),
+        ("SOLEN095", 1304, 0.02),
+    ],
 )
 def test_the_published_levels_are_reproduced_in_a_workbook(
     ticker, days, bound, real_data, tmp_path
@@ -29,3 +34,14 @@ def test_an_anchored_check_finds_nearly_every_day_exact(real_data):
     found = indexcore.check(*files, anchor="2021-12-20").as_dict()
     assert found["compared"] == 1155
     assert found["days_that_differ"] <= 0.01 * found["compared"]
+
+
+def test_the_published_excess_return_tells_its_funding_from_the_others(real_data):
+    folder = real_data / "providers" / "SPXT5UE"
+    last = pd.read_csv(folder / "official.csv")["level"].iloc[-1]
+    for funding in ("cash", "none"):
+        settings = {"funding": funding}
+        result = indexcore.calculate(
+            folder / "definition.toml", folder / "inputs", settings=settings
+        )
+        assert result.levels["level_unrounded"]["2026-05-01"] - last > 0.2
