@@ -1,11 +1,14 @@
-"""What a check found, in words."""
+"""What a check found, as data and in words."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 from indexcore.control.comparison import comparison_lines
 from indexcore.control.reconcile import Reconciliation
+
+Value: TypeAlias = float | str | bool | None  # a percentage is a fraction, and a date is text
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,17 @@ class NeededValue:
 
 
 @dataclass(frozen=True)
+class Alternative:
+    """Another change that would give the same levels. Its fields are those of a `Cause`."""
+
+    code: str
+    subject: str | None
+    ours: Value
+    theirs: Value
+    since: str | None
+
+
+@dataclass(frozen=True)
 class Cause:
     """A change that was tried by recalculating, or what is known of a break that none mends."""
 
@@ -31,12 +45,34 @@ class Cause:
     ties: tuple[str, ...] = ()  # other changes with which every level matches too
     date: str = ""  # of the break that it is about
     needed: tuple[NeededValue, ...] = ()  # where the level or any one input may be wrong
+    code: str | None = None  # the kind of fault; None only where release 0.2.0 stored the cause
+    subject: str | None = None  # the series, ISIN or parameter, or the first of several
+    ours: Value = None
+    theirs: Value = None  # the provider's value, stated or implied
+    headline: str = ""  # the first sentence of `summary`, which is all of it unless given
+    subjects: tuple[str, ...] = ()
+    since: str | None = None  # the fault's first day, which may lie before the break
+    theirs_range: tuple[float, float | None] | None = None  # the values that fit; None is no limit
+    since_range: tuple[str, str] | None = None  # the days from which an amendment would fit
+    alternatives: tuple[Alternative, ...] = ()  # the other changes that `summary` names
+
+    def __post_init__(self) -> None:
+        if not self.headline:
+            object.__setattr__(self, "headline", self.summary)
+        if self.subject and not self.subjects:
+            object.__setattr__(self, "subjects", (self.subject,))
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> "Cause":
-        """The reverse of `dataclasses.asdict`, also after a passage through JSON."""
-        needed = tuple(NeededValue(**each) for each in fields.get("needed", ()))
-        return cls(**{**fields, "ties": tuple(fields.get("ties", ())), "needed": needed})
+        """Reverses `dataclasses.asdict`, also after a passage through JSON, of any release."""
+        read: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in fields.items()
+        }
+        read["needed"] = tuple(NeededValue(**each) for each in read.get("needed", ()))
+        read["alternatives"] = tuple(Alternative(**each) for each in read.get("alternatives", ()))
+        if "headline" not in read:  # release 0.2.0 stored the summary alone
+            read["headline"] = re.split(r"(?<=\.) (?=[A-Z])", read["summary"])[0]
+        return cls(**read)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,9 @@ from indexcore.arrays import as_date
 from indexcore.control.diagnosis import open_breaks
 from indexcore.control.diagnosis.breaks import Break, stretches
 from indexcore.control.diagnosis.changes import NO_CHANGE, Replica
+from indexcore.control.diagnosis.discrepancy import Discrepancy as Discrepancy
+from indexcore.control.diagnosis.discrepancy import discrepancy
+from indexcore.control.diagnosis.discrepancy import format_estimate as format_estimate
 from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, LIKELY, Evidence, leading
 from indexcore.control.diagnosis.implied_exposure import remark
 from indexcore.control.diagnosis.refining import estimated_again, with_tested_range
@@ -81,7 +84,7 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
     causes += open_breaks.beyond_the_data(found)
     causes.sort(key=lambda cause: cause.date, reverse=True)
     causes += _notes(left[:-_MOST_OPEN], revisions, verdicts, examined.values())
-    distinct = {cause.what: cause for cause in reversed(causes)}
+    distinct = {(c.code, c.subjects, c.since, c.theirs): c for c in reversed(causes)}
     lasting = [each for each in left if all(one.kind != "missing" for one in each)]
     lasting = [each for each in lasting if not open_breaks.doubts_the_anchor(state.found, each)]
     lasting = [each for each in lasting if not _has_candidates(each, examined.get(each[0].day))]
@@ -91,7 +94,9 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
             f"The history is too large to try {counted(history.untried, 'more change')} that would "
             "act on all of it. With --anchor on a recent day, all are tried."
         )
-    return Findings(found, tuple(c for c in causes if distinct[c.what] is c), " ".join(said))
+    return Findings(
+        found, tuple(c for c in causes if any(c is d for d in distinct.values())), " ".join(said)
+    )
 
 
 def _next_break(state: Outcome, examined: dict[np.datetime64, _Examined]) -> Break | None:
@@ -234,12 +239,13 @@ def _notes(
     examined: Iterable[_Examined],
 ) -> Iterator[Cause]:
     if older:
-        days = first_few([each[0].day for each in reversed(older)], 5)
-        what = f"{counted(len(older), 'older break')} without a cause"
-        yield Cause(f"That leaves {what}: {days}.", False, 0.0, "unknown", what)
+        days = [each[0].day for each in older]
+        left = f"{'are' if len(days) > 1 else 'is'} left: {first_few(days[::-1], 5)}"
+        yield discrepancy("older-breaks", days=days).as_cause("unknown", left)
     revised = revisions.up_to(verdicts.original.found.days[-1])
     mending = (result for each in examined for result in each.search.mending)
     if revised and not any(each.suspect.subject == REVISED for each in mending):
         what = described(revised)
-        summary = f"{what} was tried too, but the earlier values remove no break."
-        yield Cause(summary, False, 0.0, "series", what.rstrip(","))
+        yield discrepancy("harmless-revision", phrase=what).as_cause(
+            "series", "was tried too, but the earlier values remove no break"
+        )

@@ -220,9 +220,3 @@ class _Model:
 
 def significant(value: float, digits: int) -> float:
     return float(f"{value:.{digits}g}")
-
-
-def shown(value: float, blur: float) -> str:
-    """With no more digits than its uncertainty leaves meaningful."""
-    decimals = int(np.clip(np.ceil(-np.log10(max(blur, 1e-8))), 0, 8))
-    return f"{round(value, decimals) + 0:.{decimals}f}"

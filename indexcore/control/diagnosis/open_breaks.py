@@ -2,17 +2,17 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from indexcore.arrays import DAY, as_date
 from indexcore.control.diagnosis.breaks import Break
+from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy, format_estimate
 from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Evidence
-from indexcore.control.diagnosis.fitting import shown
 from indexcore.control.diagnosis.search import Result, Search
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
 from indexcore.control.diagnosis.suspects.days import VOLATILITY_MEMORY
-from indexcore.control.diagnosis.verdicts import within_a_sentence
 from indexcore.control.findings import Cause, NeededValue
 from indexcore.control.reconcile import Reconciliation, prices_lacking
 from indexcore.english import counted, first_few
@@ -40,43 +40,51 @@ def level_or_input(
     situation, target = search.situation, search.situation.target
     found, day, newest = situation.found, situation.day, situation.is_newest
     digits, official = situation.definition.decimals, found.official[target.at]
-    both = f"{official:.{digits}f} in place of {official - target.gap:.{digits}f}"
+    levels: dict[str, Any] = {
+        "days": day,
+        "ours": round(official - target.gap, digits),
+        "theirs": official,
+    }
     later = len(found.days) - target.at - 1
     clear = settled and later > 1 and not target.is_faint and not inputs.bond_index
     # A stale value that gives this very level may have its wake hidden by another fault.
     clear &= all(each.fitted_values for each in search.mending)
     if clear and search.unknown >= BEYOND_DOUBT:
-        what = f"An isolated wrong official level on {day} ({both})"
-        summary = (
-            f"{what} explains the break of that day: the levels after it match, and no other value "
-            "of an input would give them."
+        return discrepancy("wrong-level", **levels, decimals=digits).as_cause(
+            "official",
+            "explains the break of that day: the levels after it match, and no other value of an "
+            "input would give them",
+            explains=True,
+            removes=removes,
+            date=str(day),
         )
-        return Cause(summary, True, removes, "official", what, date=str(day))
 
     is_an_input = search.unknown <= 1 - BEYOND_DOUBT and any(
         Evidence(situation, each).rules_out_a_wrong_level for each in search.mending
     )
     if newest or not is_an_input:
-        kind, what = "official", f"The official level of {day} ({both}) or one of that day's inputs"
+        kind, what = "official", discrepancy("level-or-input", **levels, decimals=digits)
     else:
-        kind, what = "series", f"One of the inputs of {day}, on our side or the provider's,"
+        kind, what = "series", discrepancy("some-input", days=day)
     needs = _needs(search, inputs)
     ties = [
-        each.what.rstrip(",")
+        each.what
         for each in search.mending
         if not each.fitted_values and not _is_an_unreported_event(each)
     ]
     unless = ", unless a setting differs" * (not newest and search.of_settings >= _WORTH_A_LOOK)
-    said = [f"{what} is wrong{unless}.", *_other_days(search), *_needs_in_words(needs, target)]
+    said = [*_other_days(search), *_needs_in_words(needs, target)]
     if target.at and official == found.official[target.at - 1]:
-        said.insert(1, "That level repeats the one before it.")
+        said.insert(0, "That level repeats the one before it.")
     if later_too:
-        said.insert(1, "The much smaller differences after it may have the same cause, or another.")
+        said.insert(0, "The much smaller differences after it may have the same cause, or another.")
     if ties:
-        listed = "; ".join(map(within_a_sentence, ties[:_MOST_TIES]))
+        listed = "; ".join(each.phrase for each in ties[:_MOST_TIES])
         these = "These fit" if len(ties) > 1 else "This fits"
         said.append(f"{these} without any value being estimated: {listed}.")
-    said += _worth_looking_up(search)
+    worth_a_look = list(_worth_looking_up(search))
+    said += [text for text, _ in worth_a_look]
+    named = [*ties[:_MOST_TIES], *(each for _, some in worth_a_look for each in some)]
     said.append(_what_would_tell(newest, bool(inputs.bond_index)))
     needed = tuple(
         NeededValue(
@@ -84,8 +92,15 @@ def level_or_input(
         )
         for each, value in needs
     )
-    return Cause(
-        " ".join(said), False, removes, kind, what.rstrip(","), tuple(ties), str(day), needed
+    return what.as_cause(
+        kind,
+        f"is wrong{unless}",
+        *said,
+        removes=removes,
+        ties=tuple(each.what for each in ties),
+        alternatives=tuple(each.as_alternative() for each in named),
+        date=str(day),
+        needed=needed,
     )
 
 
@@ -93,22 +108,24 @@ def _is_an_unreported_event(result: Result) -> bool:
     return result.suspect.standing == "rare" and result.suspect.kind == "bond"
 
 
-def _worth_looking_up(search: Search) -> Iterator[str]:
+def _worth_looking_up(search: Search) -> Iterator[tuple[str, list[Discrepancy]]]:
     """What one level cannot show, but a notice or a second source can."""
     likely = [each for each in search.mending if each.probability >= _WORTH_A_LOOK]
     estimated = [each for each in likely if each.fitted_values and each.suspect.standing != "guess"]
     rules = [each for each in estimated if each.suspect.kind == "parameter"]
     for each in [each for each in estimated if each.suspect.kind != "parameter"][:1]:
-        yield f"With an estimated value, {within_a_sentence(each.what)} fits too."
+        yield f"With an estimated value, {each.what.phrase} fits too.", [each.what]
     for each in rules[:1]:
-        rule = within_a_sentence(each.what.partition(" (")[0])
-        yield f"Another rule would also give that level, such as {rule}."
+        yield f"Another rule would also give that level, such as {each.what.phrase}.", [each.what]
     events = [each for each in search.mending if _is_an_unreported_event(each)]
     if 0 < len(events) <= _MOST_EVENTS and not search.situation.target.is_faint:
-        listed = ", or ".join(within_a_sentence(each.what) for each in events)
+        listed = ", or ".join(each.what.phrase for each in events)
         yield (
-            f"The same level would follow from {listed}. One level is no evidence of so rare an "
-            "event, but a notice from the issuer would be."
+            (
+                f"The same level would follow from {listed}. One level is no evidence of so rare "
+                "an event, but a notice from the issuer would be."
+            ),
+            [each.what for each in events],
         )
 
 
@@ -202,7 +219,9 @@ def _need(each: Input, value: float, target: Break) -> str:
         each.filled[each.at]
     )
     dated = f" of {day}" * bool(day != target.day)
-    return f"{each.label}{dated} {shown(value, _blur(each, value, target))} (it is {used})"
+    return (
+        f"{each.label}{dated} {format_estimate(value, _blur(each, value, target))} (it is {used})"
+    )
 
 
 def doubts_the_anchor(found: Reconciliation, breaks: Sequence[Break]) -> bool:
@@ -217,16 +236,15 @@ def other_anchor(found: Reconciliation) -> Cause | None:
     rules = found.calculation.definition
     if not (rules.anchor and found.broken[0] and not found.rows[0]):
         return None
-    given, official = (f"{each[0]:.{rules.decimals}f}" for each in (found.replica, found.official))
-    what = f"The anchor's level of {found.days[0]}, {given}, is not the official one, {official}"
-    summary = f"{what}. Correct one of them, or give --anchor the day alone."
-    return Cause(summary, False, 0.0, "official", what, date=str(found.days[0]))
+    day, ours, theirs = found.days[0], found.replica[0], found.official[0]
+    return discrepancy("other-anchor", (), day, ours, theirs, decimals=rules.decimals).as_cause(
+        "official", "", "Correct one of them, or give --anchor the day alone.", date=str(day)
+    )
 
 
 def stretch(found: Reconciliation, breaks: Sequence[Break], has_candidates: bool) -> Cause:
     """Breaks that belong together, for which no cause leads."""
     first, digits = breaks[0], found.calculation.definition.decimals
-    kind = "unknown"
     # After a large gap, the last digits differ by rounding alone.
     largest = max(abs(each.gap) for each in breaks)
     differing = [each for each in breaks if not each.is_faint or abs(each.gap) > largest / 100]
@@ -235,46 +253,43 @@ def stretch(found: Reconciliation, breaks: Sequence[Break], has_candidates: bool
         return _missing(found, breaks)
     if doubts_the_anchor(found, breaks):
         needed = found.official[0] + first.gap * found.official[0] / found.official[1]
-        kind = "official"
-        what = f"The official level of {found.days[0]} (the anchor) or one of that day's inputs"
-        rest = (
-            f"is wrong, or else the return into {first.day} differs. The later levels agree with "
-            f"each other, and would match from an anchor of about {needed:.{digits}f}. An earlier "
-            "anchor will tell which it is."
+        return discrepancy(
+            "anchor-or-input", (), found.days[0], needed, found.official[0]
+        ).as_cause(
+            "official",
+            f"is wrong, or else the return into {first.day} differs",
+            "The later levels agree with each other, and would match from an anchor of about "
+            f"{needed:.{digits}f}. An earlier anchor will tell which it is.",
+            date=str(first.day),
         )
-    elif first.at == 0 and found.rows[0]:
-        what = f"A gap that is older than the first official level, of {first.day},"
-        rest = f"puts that level {gap} the replica's. Earlier official levels will show its origin."
+    days = [first.day]
+    if first.at == 0 and found.rows[0]:
+        code, predicate = "older-gap", f"puts that level {gap} the replica's"
+        more = "Earlier official levels will show its origin."
     elif has_candidates:
-        what = f"The cause of the gap from {first.day} on"
-        rest = (
-            f"is still open. That day's official level is {gap} the one expected. What follows "
-            "fits, but these levels are too few to show it. Look it up, or wait for more levels."
+        code, predicate = "open-gap", "is still open"
+        more = (
+            f"That day's official level is {gap} the one expected. What follows fits, but these "
+            "levels are too few to show it. Look it up, or wait for more levels."
         )
     elif len(differing) > 1:
-        what = f"Something that was not tried, from {first.day} on,"
-        days = counted(len(differing), "day")
-        rest = f"makes the returns differ on {days} up to {differing[-1].day}."
+        code, more, days = "unknown", "", [first.day, differing[-1].day]
+        predicate = f"makes the returns differ on {counted(len(differing), 'day')} up to {days[1]}"
     else:
-        what = f"Something that was not tried, on or before {first.day},"
-        lasts = "The later levels carry that gap on." if first.kind == "lasting" else ""
-        rest = f"puts that day's official level {gap} the one expected. {lasts}".rstrip()
-    return Cause(f"{what} {rest}", False, 0.0, kind, what.rstrip(","), date=str(first.day))
+        code, predicate = "unknown", f"puts that day's official level {gap} the one expected"
+        more = "The later levels carry that gap on." * (first.kind == "lasting")
+    return discrepancy(code, days=days).as_cause("unknown", predicate, more, date=str(first.day))
 
 
 def _missing(found: Reconciliation, breaks: Sequence[Break]) -> Cause:
-    day = breaks[0].day
-    days = first_few([each.day for each in breaks if each.kind == "missing"], 3)
-    if not found.calculation.definition.calendar().is_open(np.array([day]))[0]:
-        what = f"A holiday on {days} on the replica's side only"
-        rest = "leaves an official level unchecked. If the index was open, set extra_business_days."
+    days = [each.day for each in breaks if each.kind == "missing"]
+    if found.calculation.definition.calendar().is_open(np.array(days[:1]))[0]:
+        lacking = [each.id for each in prices_lacking(found.calculation, days[0])]
+        what, advice = discrepancy("our-skipped-day", lacking, days), ""
     else:
-        names = ", ".join(each.id for each in prices_lacking(found.calculation, day)) or "price"
-        what, rest = (
-            f"A missing {names} on {days} in the data",
-            "leaves an official level unchecked.",
-        )
-    return Cause(f"{what} {rest}", False, 0.0, "holiday", what, date=str(day))
+        what = discrepancy("our-holiday", days=days)
+        advice = "If the index was open, set extra_business_days."
+    return what.as_cause("holiday", "leaves an official level unchecked", advice, date=str(days[0]))
 
 
 def warnings_near(found: Reconciliation, day: np.datetime64) -> Iterator[Cause]:
@@ -288,10 +303,10 @@ def warnings_near(found: Reconciliation, day: np.datetime64) -> Iterator[Cause]:
         if since - _LONG_STANDING <= entry.first <= until and (entry.last or entry.first) >= since
     ]
     if near:
-        what = f"What the data log warns of just before the break of {day}"
-        more = f" There are {len(near) - 2} more." * (len(near) > 2)
-        summary = f"{what} may be behind it. {' '.join(map(str, near[-2:]))}{more}"
-        yield Cause(summary, False, 0.0, "series", what, date=str(day))
+        more = f"There are {len(near) - 2} more." * (len(near) > 2)
+        yield discrepancy("log-warning", [each.subject for each in near[-2:]], day).as_cause(
+            "series", "may be behind it", *map(str, near[-2:]), more, date=str(day)
+        )
 
 
 def another_start(found: Reconciliation, first: Break) -> Iterator[Cause]:
@@ -301,13 +316,16 @@ def another_start(found: Reconciliation, first: Break) -> Iterator[Cause]:
         return  # its exposure follows from the prices alone, so any start continues it
     if definition.anchor or (first.at and found.rows[first.at - 1] > _MONTH):
         return  # the levels before the break show that this start is the provider's, or as good
-    changed = catalogue.departures(definition) or []
-    if what := next((each for each in changed if each.startswith("start_date = ")), None):
-        summary = (
-            f"{what} starts another index, which lacks the holdings and exposures of the days "
-            f"before. To continue {definition.ticker} from a known level, use --anchor instead."
+    if definition.ticker not in catalogue.tickers():
+        return
+    ours, theirs = definition.start_date, catalogue.built_in(definition.ticker).start_date
+    if ours != theirs:
+        yield discrepancy("other-start-date", "start_date", (), ours, theirs).as_cause(
+            "parameter",
+            "starts another index, which lacks the holdings and exposures of the days before",
+            f"To continue {definition.ticker} from a known level, use --anchor instead.",
+            date=str(first.day),
         )
-        yield Cause(summary, False, 0.0, "parameter", what, date=str(first.day))
 
 
 def beyond_the_data(found: Reconciliation) -> Iterator[Cause]:
@@ -316,18 +334,19 @@ def beyond_the_data(found: Reconciliation) -> Iterator[Cause]:
         return
     is_open = found.calculation.definition.calendar().is_open(later)
     if not is_open.any() and later[0] > last + _WARNED_BEFORE:
-        what = f"An official level that is dated {later[0]}"
-        summary = f"{what} lies on a closed day, long after the data end on {last}. Check its date."
-        yield Cause(summary, False, 0.0, "official", what, date=str(later[0]))
+        yield discrepancy("misdated-level", days=later[0]).as_cause(
+            "official",
+            f"lies on a closed day, long after the data end on {last}",
+            "Check its date.",
+            date=str(later[0]),
+        )
         return
     if not is_open.any():
         yield _missing(found, [Break(day, 0, "missing") for day in later])
         return
     day = later[is_open][0]
     lacking = prices_lacking(found.calculation, day)
-    names = ", ".join(each.id for each in lacking) or "the bonds"
-    goes_on = lacking and all(each.dates[-1] > day for each in lacking)
-    how = "have a hole" if goes_on else "end before the official levels"
-    what = f"The data {how}: nothing for {names} on {day}"
-    summary = f"{what}. Supply the prices, or check up to the last day with --end {last}."
-    yield Cause(summary, False, 0.0, "series", what, date=str(day))
+    resumes = bool(lacking) and all(each.dates[-1] > day for each in lacking)
+    advice = f"Supply the prices, or check up to the last day with --end {last}."
+    what = discrepancy("data-end", [each.id for each in lacking], day, resumes=resumes)
+    yield what.as_cause("series", "", advice, date=str(day))

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from indexcore.control.diagnosis.changes import Change
+from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
 from indexcore.control.diagnosis.fitting import Fitted, fitted, significant
 from indexcore.control.diagnosis.suspects.revisions import REVISED
 from indexcore.control.diagnosis.trials import Fit, Implied, Outcome, Situation, Suspect, Trial
@@ -21,7 +22,7 @@ _ROUND_SHARES = {1: 0.3, 2: 0.4, 3: 0.2}
 @dataclass(frozen=True)
 class Result:
     suspect: Trial | Fit
-    what: str
+    what: Discrepancy
     change: Change
     outcome: Outcome
     chance: float  # beforehand, with that of its values
@@ -110,7 +111,12 @@ def _merged(results: list[Result]) -> list[Result]:
         if at is None:
             merged.append(result)
         else:
-            what = f"{merged[at].what}, or with the same effect {result.what},"
+            what = merged[at].what
+            what = replace(
+                what,
+                subjects=what.subjects + result.what.subjects,
+                facts={**what.facts, "same": (*what.facts.get("same", ()), result.what)},
+            )
             merged[at] = replace(merged[at], what=what, chance=merged[at].chance + result.chance)
     return merged
 
@@ -172,7 +178,10 @@ def _subject(suspect: Suspect) -> object:
 def _results(situation: Situation, suspect: Trial | Fit) -> Iterator[Result]:
     if isinstance(suspect, Trial):
         if outcome := situation.tried(suspect.change):
-            yield Result(suspect, suspect.what, suspect.change, outcome, suspect.chance)
+            what = suspect.what
+            if isinstance(what, str):
+                what = discrepancy("revised-input", phrase=what[0].lower() + what[1:])
+            yield Result(suspect, what, suspect.change, outcome, suspect.chance)
     elif found := fitted(situation, suspect):
         if suspect.simpler and situation.mends(found.outcome):
             yield from _results(situation, suspect.simpler(found.implied.values))

@@ -11,6 +11,7 @@ import numpy as np
 from indexcore.arrays import Floats, as_date
 from indexcore.control.diagnosis.breaks import Break, Breaks, Ratios, stretches
 from indexcore.control.diagnosis.changes import NO_CHANGE, Change, Replica
+from indexcore.control.diagnosis.discrepancy import Discrepancy
 from indexcore.control.reconcile import Reconciliation
 from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.common.definition import Definition
@@ -35,7 +36,7 @@ class Suspect:
 
 @dataclass(frozen=True, kw_only=True)
 class Trial(Suspect):
-    what: str  # the subject of a sentence; it names the parameter, or the input and the date
+    what: Discrepancy | str  # the revisions give their phrase
     change: Change
 
 
@@ -47,12 +48,17 @@ class Implied:
     least: Floats
     most: Floats
 
+    @property
+    def first(self) -> tuple[float, tuple[float, float]]:
+        """The first value, and its range."""
+        return float(self.values[0]), (float(self.least[0]), float(self.most[0]))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Fit(Suspect):
     """A trial with unknown values, which the official levels imply."""
 
-    what: Callable[[Implied], str]
+    what: Callable[[Implied], Discrepancy]
     change: Callable[[Floats], Change]
     start: Floats
     scale: float  # a usual change in one of the values

@@ -8,6 +8,7 @@ import numpy as np
 from indexcore.arrays import as_days
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.breaks import Break
+from indexcore.control.diagnosis.discrepancy import Discrepancy
 from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Evidence
 from indexcore.control.diagnosis.search import Result, Search
 from indexcore.control.diagnosis.trials import Outcome
@@ -44,7 +45,7 @@ class Verdicts:
         """For a result that mends its break."""
         situation, suspect = search.situation, result.suspect
         rivals = [
-            each.what.rstrip(",")
+            each.what
             for each in search.mending
             if each is not result
             and each.probability >= max(_WORTH_NAMING, result.probability / 100)
@@ -54,23 +55,26 @@ class Verdicts:
         alone = len(self.accepted) <= 1 and not result.outcome.breaks.listed
         alone &= result.outcome.found.broken.sum() == 0
         if explains and alone:
-            verdict = f"explains the break: with this change, the levels match on all {days}."
+            verdict = f"explains the break: with this change, the levels match on all {days}"
         elif explains:
             verdict = (
                 f"explains the break of {situation.day}: with this change, only the breaks that "
-                "have a cause of their own are left."
+                "have a cause of their own are left"
             )
         else:
             fits = "fits the break" if alone else f"fits the break of {situation.day}"
-            verdict = f"{fits}, but {self._reservation(search, result, bool(rivals))}."
-            verdict += _ties(rivals) * ties
-        return Cause(
-            summary=f"{result.what} {verdict}",
+            verdict = f"{fits}, but {self._reservation(search, result, bool(rivals))}"
+        verdict, _, advice = verdict.partition("\n")
+        rivals = [] if explains else rivals
+        return result.what.as_cause(
+            suspect.kind,
+            verdict,
+            advice and f"{advice}.",
+            _ties(rivals) * ties,
             explains=explains,
             removes=self.removes(search, result),
-            kind=suspect.kind,
-            what=result.what.rstrip(","),
-            ties=() if explains else tuple(rivals),
+            ties=tuple(each.what for each in rivals),
+            alternatives=tuple(each.as_alternative() for each in rivals[: _MOST_TIES * ties]),
             date=str(situation.day),
         )
 
@@ -78,12 +82,12 @@ class Verdicts:
         """For a result that leaves its break."""
         removes, found = self.removes(search, result), result.outcome.found
         left = counted(int(found.broken.sum()) + len(found.official_only), "day")
-        summary = (
-            f"{result.what} removes {min(removes, 0.99):.0%} of the difference, and leaves {left} "
-            f"broken, from {found.first_break}."
+        verdict = (
+            f"removes {min(removes, 0.99):.0%} of the difference, and leaves {left} broken, from "
+            f"{found.first_break}"
         )
-        what, day = result.what.rstrip(","), str(search.situation.day)
-        return Cause(summary, False, removes, result.suspect.kind, what, date=day)
+        day = str(search.situation.day)
+        return result.what.as_cause(result.suspect.kind, verdict, removes=removes, date=day)
 
     @property
     def all_accounted_for(self) -> bool:
@@ -142,35 +146,29 @@ class Verdicts:
             step = "Look up the true value, or wait" if result.fitted_values else "Wait"
             step = step if result.suspect.standing == "doubtful" else "Wait"
             levels = f"the {count} levels from the break on" if count > 1 else "one level"
-            return f"{levels} cannot prove it. {step} for the next levels"
+            return f"{levels} cannot prove it\n{step} for the next levels"
         if evidence.is_untested:
-            return "the later levels cannot confirm that estimate. Look up the true value"
+            return "the later levels cannot confirm that estimate\nLook up the true value"
         if has_rivals:
             return "other causes fit as well"
         if self._may_be_a_patch(result):
             return "it does not give every level on its own, so it may only come near the cause"
         if evidence.is_an_odd_number:
-            return "no round value does, so the fit may be chance. Check more levels"
+            return "no round value does, so the fit may be chance\nCheck more levels"
         if evidence.is_undated:
-            return "these levels do not show since when it applies. Check from an earlier anchor"
+            return "these levels do not show since when it applies\nCheck from an earlier anchor"
         if accepted and self._has_an_open_neighbour(search, result):
             return "a level next to it still differs, and the two may have one cause"
         if result.on_either_side > 1 - result.probability:
-            return "the levels do not show whose value is wrong. Look up the true value"
+            return "the levels do not show whose value is wrong\nLook up the true value"
         if search.situation.stands_alone and result.suspect.kind != "holiday":
             return "so would a wrong official level"
         return "the gap is too small to rule out a cause that was not tried"
 
 
-def _ties(rivals: Sequence[str]) -> str:
+def _ties(rivals: Sequence[Discrepancy]) -> str:
     if not rivals:
         return ""
     more = f"; and {len(rivals) - _MOST_TIES} more" * (len(rivals) > _MOST_TIES)
-    listed = "; ".join(map(within_a_sentence, rivals[:_MOST_TIES]))
-    return f" The published levels cannot tell it from: {listed}{more}."
-
-
-def within_a_sentence(what: str) -> str:
-    """Without its capital, unless it begins with a name."""
-    first = what.partition(" ")[0]
-    return what[0].lower() + what[1:] if first.isalpha() and first.istitle() else what
+    listed = "; ".join(each.phrase for each in rivals[:_MOST_TIES])
+    return f"The published levels cannot tell it from: {listed}{more}."

@@ -16,12 +16,11 @@ from indexcore.arrays import DAY, Floats, as_days
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.breaks import stretch_of
 from indexcore.control.diagnosis.changes import Change, editing
-from indexcore.control.diagnosis.fitting import shown
+from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input, changing_bids
 from indexcore.control.diagnosis.suspects.values import theirs
 from indexcore.control.diagnosis.trials import Fit, Implied, Situation, Trial
 from indexcore.control.edits import with_table
-from indexcore.english import first_few
 from indexcore.inputs.model import MarketData
 from indexcore.methodologies.bond_index.data.events import PAR
 
@@ -55,7 +54,7 @@ def _coupons(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
         yield Trial(
             kind="bond",
             chance=odds.MISHANDLED / len(paying),
-            what=f"A missed coupon of {first_few(isins, 3)} on {day} in the official calculation",
+            what=discrepancy("their-missed-coupon", isins, day),
             change=Change(
                 {"missed_coupons": [*known, *(f"{isin}:{day}" for isin in isins)]},
                 first=day,
@@ -79,9 +78,8 @@ def _reported_events(situation: Situation, inputs: DayInputs) -> Iterator[Trial]
         yield Trial(
             kind="bond",
             chance=odds.of_a_mishandling((day - event["date"]).days),
-            what=(
-                f"A missed {event['event']} of {event['isin']} on {event['date']:%Y-%m-%d} in the "
-                "official calculation"
+            what=discrepancy(
+                "their-missed-event", event["isin"], event["date"].date(), event["event"]
             ),
             change=editing(partial(_without_event, event=event), event["date"].date()),
         )
@@ -124,12 +122,11 @@ def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]
             fit, at_once = _missing_asks(day), target.at and day >= since
             yield fit if at_once else replace(fit, chance=odds.OTHER_CONVENTION, standing="common")
         if len(paid):
-            named = first_few(list(paid.index), 3)
             yield Trial(
                 kind="bond",
                 chance=odds.of_a_mishandling((target.day - day) / DAY),
                 subject=("asks", day),
-                what=f"The bid in place of the ask for the bonds bought on {day} ({named})",
+                what=discrepancy("their-bid-for-ask", paid.index, day),
                 change=_repricing(day, _at_bid),
             )
         if day == since and len(paid) > 1:
@@ -138,7 +135,7 @@ def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]
                     kind="bond",
                     chance=odds.MISHANDLED / 5 / len(paid),
                     subject=("asks", day),
-                    what=f"The bid in place of the ask for {isin} when it was bought on {day}",
+                    what=discrepancy("their-bid-for-ask", isin, day),
                     change=_repricing(day, _at_bid, isin),
                 )
 
@@ -146,9 +143,8 @@ def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]
 def _missing_asks(day: np.datetime64) -> Fit:
     usual = 0.1
 
-    def what(implied: Implied) -> str:
-        spread = f"{implied.values[0]:.3g}"
-        return f"Missing asks on {day} in the data (they equal the bids; implied spread: {spread})"
+    def what(implied: Implied) -> Discrepancy:
+        return discrepancy("our-missing-asks", (), day, 0.0, *implied.first)
 
     return Fit(
         kind="bond",
@@ -169,25 +165,27 @@ def _quotes(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
     for isin in _closing_the_gap(inputs, held["ask"] - held["bid"]):
         if each := by_isin.get(isin):
             chance = odds.MISDATED_VALUE / len(bids)
-            yield theirs(each, each.at, 1, held["ask"][isin], "The ask in place of the", chance)
+            yield theirs(each, each.at, 1, held["ask"][isin], "their-ask-for-bid", chance)
     yield Trial(
         kind="bond",
         chance=odds.WHOLE_DAY_OF_PRICES / 5,
-        what=f"Asks in place of all bids on {day} in the official calculation",
+        what=discrepancy("their-ask-for-bid", days=day),
         change=_repricing(day, lambda prices: {"bid": prices["ask"]}),
     )
     countries: dict[str, list[Input]] = {}
     for each in bids:
         countries.setdefault(each.name[:2], []).append(each)
-    groups = {f"every bond of {name}": (group, len(countries)) for name, group in countries.items()}
-    for which, (group, peers) in (groups | {"every bond": (bids, 1)}).items():
+    groups: dict[tuple[str, ...], tuple[list[Input], int]] = {
+        (name,): (group, len(countries)) for name, group in countries.items()
+    }
+    for which, (group, peers) in (groups | {(): (bids, 1)}).items():
         before = np.array([each.values[each.at - 1] for each in group])
         effect = sum(each.effect(bid) for each, bid in zip(group, before, strict=True))
         if len(group) > 1 and inputs.closes_the_gap(effect):
             yield Trial(
                 kind="bond",
                 chance=odds.WHOLE_DAY_OF_PRICES / peers,
-                what=f"Stale prices of {which} on {day} in the official calculation",
+                what=discrepancy("their-stale-prices", which, day),
                 change=changing_bids([each.name for each in group], as_days([day]), before[None]),
             )
 
@@ -218,7 +216,7 @@ def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[Tria
             chance=chance,
             standing="rare",
             choices=2,
-            what=f"A flat or default event of {isin} on {day} that the data lack",
+            what=discrepancy("unreported-default", isin, day),
             change=_adding_event(day, isin, "flat"),
         )
     # A price return index may count the interest that is paid with a redemption.
@@ -234,7 +232,7 @@ def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[Tria
             standing="rare",
             choices=2,
             subject=("redemption", isin),
-            what=f"A redemption of {isin} on {day} that the data lack (at par)",
+            what=discrepancy("unreported-redemption", isin, day, None, PAR),
             change=_adding_event(day, isin, "redemption", PAR),
         )
     if not lasts:
@@ -247,9 +245,8 @@ def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[Tria
 
 
 def _redemption(day: np.datetime64, isin: str, bid: float, chance: float) -> Fit:
-    def what(implied: Implied) -> str:
-        price = shown(implied.values[0], (implied.most - implied.least)[0] / 2)
-        return f"A redemption of {isin} on {day} that the data lack (implied price: {price})"
+    def what(implied: Implied) -> Discrepancy:
+        return discrepancy("unreported-redemption", isin, day, None, *implied.first)
 
     def density(prices: Floats) -> Floats:
         near = (odds.move_density(prices[:, 0] - each, _USUAL_PREMIUM) for each in (PAR, bid))

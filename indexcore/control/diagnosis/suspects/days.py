@@ -9,21 +9,16 @@ import numpy as np
 from indexcore.arrays import DAY, Dates, Floats, as_date
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.changes import Change, editing
-from indexcore.control.diagnosis.fitting import shown
+from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
 from indexcore.control.diagnosis.trials import Fit, Implied, Situation, Trial
 from indexcore.control.edits import with_values
 from indexcore.control.reconcile import Reconciliation, prices_lacking
-from indexcore.english import first_few
 from indexcore.inputs.model import MarketData
 
 _NEAR = 35 * DAY
 _RECENT = 10 * DAY
 VOLATILITY_MEMORY = 95 * DAY
 _MOST_TRIED = 5
-
-
-def _named(days: Dates) -> str:
-    return first_few(days.tolist(), 3)
 
 
 def holidays(situation: Situation) -> Iterator[Trial]:
@@ -40,7 +35,7 @@ def holidays(situation: Situation) -> Iterator[Trial]:
             chance=odds.UNREPORTED_HOLIDAY,
             standing="rare",
             subject=("holiday", days[0]),
-            what=f"A holiday on {_named(days)} on the official side only (extra_holidays)",
+            what=discrepancy("their-holiday", days=days),
             change=Change(
                 {"extra_holidays": [*rules.extra_holidays, *days.tolist()]},
                 first=as_date(days[0] - _NEAR),  # it can move a Selection Day
@@ -53,9 +48,7 @@ def holidays(situation: Situation) -> Iterator[Trial]:
                 kind="holiday",
                 chance=odds.MISHANDLED,  # the provider reports it, by publishing a level
                 subject=("holiday", day),
-                what=(
-                    f"A holiday on {_named(days)} on the replica's side only (extra_business_days)"
-                ),
+                what=discrepancy("our-holiday", days=days),
                 change=Change(
                     {"extra_business_days": [*rules.extra_business_days, *days.tolist()]},
                     first=as_date(days[0] - _NEAR),
@@ -108,21 +101,19 @@ def _filling(found: Reconciliation, days: Dates) -> Fit | None:
     ]
     near = lacking[0][1].around(days[0] - _NEAR, days[-1] + _NEAR).values
     usual = float(np.abs(np.diff(np.log(near))).mean()) or 1e-3
-    names = ", ".join(dict.fromkeys(series.id for _, series in lacking))
+    names = dict.fromkeys(series.id for _, series in lacking)
 
     def filled(data: MarketData, moves: Floats) -> MarketData:
         for (at, series), value in zip(lacking, between, strict=True):
             data = with_values(data, series.id, days[at : at + 1], value * (1 + moves[at : at + 1]))
         return data
 
-    def what(implied: Implied) -> str:
-        blur = between[0] * (implied.most[0] - implied.least[0]) / 2
-        value = shown(between[0] * (1 + implied.values[0]), blur)
-        said = f"; implied: {value}" * (len(lacking) == 1)
-        return (
-            f"A missing {names} on {_named(days)} in the data (which makes a holiday on the "
-            f"replica's side only{said})"
-        )
+    def what(implied: Implied) -> Discrepancy:
+        if len(lacking) > 1:
+            return discrepancy("our-skipped-day", names, days)
+        moves = (implied.values, implied.least, implied.most)
+        value, *limits = (between[0] * (1 + each[0]) for each in moves)
+        return discrepancy("our-skipped-day", names, days, None, value, limits)
 
     return Fit(
         kind="holiday",

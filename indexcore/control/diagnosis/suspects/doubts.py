@@ -10,11 +10,10 @@ import pandas as pd
 from indexcore.arrays import Dates, Flags, as_date
 from indexcore.bonds.business_days import is_holiday
 from indexcore.control.diagnosis import odds
-from indexcore.control.diagnosis.fitting import shown
+from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input, changing_bids
 from indexcore.control.diagnosis.suspects.revisions import Revisions
 from indexcore.control.diagnosis.trials import Fit, Implied, Situation
-from indexcore.english import counted, first_few
 
 LONGEST_RUN = 5
 _LONGEST_FIT = 10  # days
@@ -27,10 +26,6 @@ _SUSPICIOUS = 0.02
 _EVIDENT = 0.9
 _OFTEN = 0.2  # of the days
 _MOST = 0.8  # of a country's bonds, whose repeated bids then have one cause
-
-
-def span(days: Dates) -> str:
-    return f"on {days[0]}" if days[0] == days[-1] else f"from {days[0]} to {days[-1]}"
 
 
 def _run_around(flags: Flags, at: int) -> slice:
@@ -70,21 +65,27 @@ def leaps(each: Input, at: int, peers: int) -> float:
     return probability if probability > _SUSPICIOUS else 0.0
 
 
-def said(used: float, implied: Implied) -> str:
-    values = map(shown, implied.values, (implied.most - implied.least) / 2)
-    return f"{used:.10g} is used; implied: {', '.join(values)}"
-
-
-def ours(each: Input, run: slice, how: str, chance: float) -> Fit:
+def ours(each: Input, run: slice, code: str, chance: float) -> Fit:
     """The true values of our own are unknown, and lie on a plausible path."""
-    where = f"A {how} {each.label} {span(each.days[run])} in the data"
+
+    def what(implied: Implied) -> Discrepancy:
+        return discrepancy(
+            code,
+            each.name,
+            each.days[run],
+            each.values[run.start],
+            *implied.first,
+            is_bid=each.kind == "bid",
+            estimates=list(zip(implied.values, (implied.most - implied.least) / 2, strict=True)),
+        )
+
     return Fit(
         kind="bond" if each.kind == "bid" else "series",
         chance=chance,
         standing="doubtful",
         choices=0,
         subject=(each.name, each.days[run.start]),
-        what=lambda implied: f"{where} ({said(each.values[run.start], implied)})",
+        what=what,
         change=lambda values: each.change(run, values),
         start=each.values[run],
         scale=each.usual_move_around(run.start),
@@ -95,10 +96,10 @@ def ours(each: Input, run: slice, how: str, chance: float) -> Fit:
 def _doubt(each: Input, at: int, peers: int, warned: Flags) -> Fit | None:
     """What is doubtful about one value, if anything."""
     if each.filled[at]:
-        return ours(each, _run_around(each.filled, at), "missing", odds.DOUBTFUL)
+        return ours(each, _run_around(each.filled, at), "our-missing-value", odds.DOUBTFUL)
     repeats = _repeats(each)
     if not repeats[at] and (mistaken := leaps(each, at, peers)):
-        fit = ours(each, slice(at, at + 1), "wrong", mistaken)
+        fit = ours(each, slice(at, at + 1), "our-wrong-value", mistaken)
         # From a value that is ten times too large, the levels are too far from a straight line.
         near = each.values[at - 1 : at]
         return replace(fit, start=near, starts_unchanged=False, is_evident=mistaken > _EVIDENT)
@@ -107,13 +108,18 @@ def _doubt(each: Input, at: int, peers: int, warned: Flags) -> Fit | None:
         others = max(repeats.sum() - (run.stop - run.start), 0) / len(repeats)
         fault = (odds.STALE_VALUE if repeats[at] else odds.MISDATED_VALUE) / peers
         natural = max(others ** (run.stop - run.start), _by_chance(each, run))
-        fit = ours(each, run, "stale" if repeats[at] else "shifted", fault / (fault + natural))
+        fit = ours(
+            each,
+            run,
+            "our-stale-value" if repeats[at] else "our-shifted-value",
+            fault / (fault + natural),
+        )
         if each.at - run.stop > LONGEST_RUN and not warned[at]:
             # With an estimated value, a repeat of weeks ago fits any small gap.
             fit = replace(fit, chance=min(fit.chance, odds.MISHANDLED), standing="common")
         # A rate often stands still.
         return fit if others < 0.1 or warned[at] else replace(fit, standing="guess", choices=1)
-    return ours(each, slice(at, at + 1), "doubtful", odds.MISHANDLED) if warned[at] else None
+    return ours(each, slice(at, at + 1), "our-wrong-value", odds.MISHANDLED) if warned[at] else None
 
 
 def _warned(situation: Situation, each: Input, revised: Dates) -> Flags:
@@ -158,16 +164,16 @@ def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
     for at in range(bids[0].at, max(bids[0].at - 1 - earlier, 0), -1):
         closed = _on_holiday(inputs, filled[at], bids[0].days[at])
         if closed.any():
-            yield _no_surprise(bids, filled & closed, at, "Missing holiday")
+            yield _no_surprise(bids, filled & closed, at, "our-holiday-prices")
         old = (filled | repeats) & ~closed
         # Where most bonds have no new price, it is the day's file that is at fault.
         seldom = illiquid & (old[at].mean() < _MOST)
         if (old[at] & seldom).any():
-            yield _no_surprise(bids, old & seldom, at, "Seldom updated")
+            yield _no_surprise(bids, old & seldom, at, "our-illiquid-prices")
         daily = ~closed & ~seldom
         together = filled[at] & daily
         if together.sum() > 1:
-            yield _together(bids, filled & daily, at, "Missing", odds.DOUBTFUL)
+            yield _together(bids, filled & daily, at, "our-missing-prices", odds.DOUBTFUL)
         share = pd.Series(repeats[at]).groupby([each.name[:2] for each in bids])
         stale = repeats & daily & (share.transform("mean") >= _MOST).to_numpy()
         if stale[at].sum() > 1:
@@ -175,7 +181,9 @@ def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
             # One country's curve does sometimes stand still for a day, but hardly several.
             countries = {each.name[:2] for each in compress(bids, stale[at])}
             several = len(countries) > 1 or stale[at].sum() > _FEW
-            yield _together(bids, stale, at, "Stale", odds.DOUBTFUL if several else _SUSPICIOUS)
+            yield _together(
+                bids, stale, at, "our-stale-prices", odds.DOUBTFUL if several else _SUSPICIOUS
+            )
         alone = ~together if together.sum() > 1 else np.ones(len(bids), dtype=bool)
         alone &= ~closed & ~(seldom & old[at])
         sign = 1 if at == bids[0].at else -1
@@ -205,14 +213,14 @@ def _is_often_old(each: Input) -> bool:
     return bool(before.size and before.mean() > _OFTEN)
 
 
-def _no_surprise(bids: Sequence[Input], flagged: Flags, at: int, how: str) -> Fit:
+def _no_surprise(bids: Sequence[Input], flagged: Flags, at: int, code: str) -> Fit:
     """Old prices that have a reason of their own. The provider probably has the same ones."""
     return replace(
-        _together(bids, flagged, at, how, odds.FRESHER_PRICES), standing="common", choices=1
+        _together(bids, flagged, at, code, odds.FRESHER_PRICES), standing="common", choices=1
     )
 
 
-def _together(bids: Sequence[Input], flagged: Flags, at: int, how: str, chance: float) -> Fit:
+def _together(bids: Sequence[Input], flagged: Flags, at: int, code: str, chance: float) -> Fit:
     """Many bonds' prices at once. The levels imply only their common move on each day."""
     chosen = [each for each, late in zip(bids, flagged[at], strict=True) if late]
     flags = flagged[:, flagged[at]]
@@ -222,22 +230,16 @@ def _together(bids: Sequence[Input], flagged: Flags, at: int, how: str, chance: 
     used = np.where(flags[run], values[run], np.nan)
     usual = float(np.mean([each.usual_move / each.used for each in chosen]))
     path = (values / values[at]).mean(axis=1) - 1
-    which = "every held bond" if len(chosen) == len(bids) else counted(len(chosen), "held bond")
 
-    def what(implied: Implied) -> str:
-        dated = [f"{move:+.3%} on {day}" for move, day in zip(implied.values, days, strict=True)]
-        moves = first_few(dated, 3) if len(dated) > 1 else f"{implied.values[0]:+.3%}"
-        return (
-            f"{how} prices of {which} {span(days)} in the data ({first_few(isins, 3)}; older "
-            f"prices are used, and the implied change to them is {moves})"
-        )
+    def what(implied: Implied) -> Discrepancy:
+        return discrepancy(code, isins, days, of_all=len(chosen) == len(bids), moves=implied.values)
 
     return Fit(
         kind="bond",
         chance=chance,
         standing="doubtful",
         choices=0,
-        subject=(how, days[0]),
+        subject=(code, days[0]),
         what=what,
         change=lambda moves: changing_bids(isins, days, used * (1 + moves[:, None])),
         start=np.zeros(len(days)),

@@ -9,7 +9,8 @@ import numpy as np
 from indexcore.arrays import DAY, Dates, Floats, as_date, as_day, as_days
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.changes import Change
-from indexcore.control.diagnosis.fitting import consistent, residuals, shown, significant
+from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
+from indexcore.control.diagnosis.fitting import consistent, residuals, significant
 from indexcore.control.diagnosis.trials import Fit, Implied, Situation, Trial
 from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.common.definition import Definition
@@ -65,12 +66,13 @@ def conventions(situation: Situation) -> Iterator[Trial]:
         for each in listed
         if each.name.endswith(".day_basis") and each.value in _OTHER_BASIS
     }
-    if len(bases) > 1:
+    if len(bases) > 1 and len(set(bases.values())) == 1:
+        other = next(iter(bases.values()))
         yield Trial(
             kind="parameter",
             chance=odds.OTHER_CONVENTION / len(bases),  # one alone comes first, if it does as well
             throughout=True,
-            what=" with ".join(f"{name} = {value}" for name, value in bases.items()),
+            what=discrepancy("parameter", bases, (), _OTHER_BASIS[other], other, together=bases),
             change=Change(bases),
         )
     if situation.row == 0 and not situation.definition.anchor:
@@ -89,12 +91,13 @@ def _slips(each: Parameter) -> list[Any]:
 
 
 def _setting(each: Parameter, value: Any) -> Trial:
+    typed = next((choice for choice in each.choices if as_text(choice) == value), value)
     return Trial(
         kind="parameter",
         chance=odds.OTHER_CONVENTION,
         subject=each.name if each.name == "start_level" else None,
         throughout=True,
-        what=f"{each.name} = {replace(each, value=value).text} (instead of {each.text})",
+        what=discrepancy("parameter", each.name, (), each.value, typed, unit=each.unit),
         change=Change({each.name: as_text(value)}),
     )
 
@@ -120,30 +123,20 @@ def _allowed(each: Parameter, values: Floats) -> float:
     return float(values[0]) if each.name.endswith("spread") else max(float(values[0]), 0.0)
 
 
-def _implied(each: Parameter, implied: Implied) -> tuple[str, str]:
-    """The value, and the range of values that fit if it is wide."""
-
-    def text(values: Floats, digits: int) -> str:
-        return replace(each, value=significant(_allowed(each, values), digits)).text
-
-    if np.isinf(implied.most[0]):
-        return f"{text(implied.least, 3)} or more", ""
-    least, most = text(implied.least, 3), text(implied.most, 3)
-    wide = implied.most[0] - implied.least[0] > 0.01 * abs(implied.values[0]) and least != most
-    return text(implied.values, 5), f"; values from {least} to {most} fit" * bool(wide)
+def _implied(
+    code: str, each: Parameter, implied: Implied, days: Any = (), **facts: Any
+) -> Discrepancy:
+    value, *limits = (_allowed(each, v) for v in (implied.values, implied.least, implied.most))
+    return discrepancy(code, each.name, days, each.value, value, limits, unit=each.unit, **facts)
 
 
 def _number_fit(each: Parameter, number: _Number, start: float) -> Fit:
-    def what(implied: Implied) -> str:
-        value, between = _implied(each, implied)
-        return f"{each.name} = {value} (implied, instead of {each.text}{between})"
-
     return Fit(
         kind="parameter",
         chance=odds.OTHER_NUMBER / number.rarity / len(number.starts),
         subject=each.name,
         throughout=True,
-        what=what,
+        what=lambda implied: _implied("parameter", each, implied),
         change=lambda values: Change({each.name: _allowed(each, values)}),
         start=np.array([each.value * start]),
         starts_unchanged=start == 1,
@@ -167,7 +160,7 @@ def numbers(situation: Situation) -> Iterator[Trial | Fit]:
                 chance=odds.OTHER_NUMBER / 4,
                 subject=each.name,
                 throughout=True,
-                what=f"A {each.name} above {each.text} that never binds",
+                what=discrepancy("parameter", each.name, (), each.value, unit=each.unit),
                 change=Change({each.name: 10.0}),
             )
 
@@ -183,9 +176,12 @@ def _rounded_start(situation: Situation) -> Iterator[Fit]:
         return
     copied = level != significant(level, 2)
 
-    def what(implied: Implied) -> str:
-        value = shown(implied.values[0], min((implied.most - implied.least)[0] / 2, half / 5))
-        return f"A rounded start_level ({level:.15g} is used; implied: {value})"
+    def what(implied: Implied) -> Discrepancy:
+        value, (low, high) = implied.first
+        estimates = [(value, min((high - low) / 2, half / 5))]
+        return discrepancy(
+            "rounded-start-level", "start_level", (), level, value, (low, high), estimates=estimates
+        )
 
     yield Fit(
         kind="parameter",
@@ -256,15 +252,12 @@ def _amended(
 ) -> Fit:
     day = as_date(date)
 
-    def what(implied: Implied) -> str:
-        value, between = _implied(each, implied)
+    def what(implied: Implied) -> Discrepancy:
         possible = np.union1d(likely, as_days([day]))
         if each.name in _ACT_AT_ONCE:
             again = _dates(situation, each, _allowed(each, implied.values), fit.scale / 10)[0]
             possible = np.union1d(again, as_days([day]))
-        if len(possible) > 1:
-            between += f"; the day may be any from {possible[0]} to {possible[-1]}"
-        return f"{each.name} = {value} from {day} on (implied, instead of {each.text}{between})"
+        return _implied("amendment", each, implied, day, possible_days=possible.tolist())
 
     def change(values: Floats) -> Change:
         return Change({f"{each.name}@{day}": _allowed(each, values)}, first=day)

@@ -9,6 +9,7 @@ import numpy as np
 from indexcore.arrays import Floats
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.changes import Change, editing
+from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
 from indexcore.control.diagnosis.fitting import residuals
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
 from indexcore.control.diagnosis.suspects.values import theirs
@@ -45,7 +46,7 @@ def misread(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
                 chance=odds.DOUBTFUL if doubted else odds.MISREAD_SERIES,
                 standing="doubtful" if doubted else "common",
                 throughout=True,
-                what=f"{each.name} {how}",
+                what=how,
                 change=_replacing(series, values),
             )
         start = int(np.searchsorted(series.dates, each.days[each.at]))
@@ -61,33 +62,37 @@ def misread(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
                     chance=odds.MISDATED_VALUE / 5 / inputs.count(each.kind),
                     choices=2,
                     subject=(each.name, day),
-                    what=f"{each.name} shifted a day {way} from {day} on",
+                    what=discrepancy("shifted-series", each.name, day, later=way == "later"),
                     change=replace(change, first=day.item()),
                 )
 
 
 def _misreadings(
     situation: Situation, inputs: DayInputs, each: Input, series: Series
-) -> Iterator[tuple[str, Floats, bool]]:
+) -> Iterator[tuple[Discrepancy, Floats, bool]]:
     values = series.values
     if each.kind == "rate":
-        yield "in another unit (times 100: a fraction taken for percent)", values * 100, True
-        yield (
-            "in another unit (divided by 100: percent against a fraction or basis points)",
-            values / 100,
-            True,
-        )
+        for factor in (100, 0.01):
+            what = discrepancy(
+                "other-unit", each.name, (), each.used, each.used * factor, factor=factor
+            )
+            yield what, values * factor, True
     # A series that moves the level every day would have broken the earlier levels too.
     shows = abs(each.points) * each.usual_move > 4 * situation.target.blur
     if shows and situation.confirmed >= 3 and situation.before.breaks.listed[0] == situation.target:
         return
     if each.kind == "fx":
-        yield "inverted (quoted the other way round)", 1 / values, True
+        yield (
+            discrepancy("inverted-series", each.name, (), each.used, 1 / each.used),
+            1 / values,
+            True,
+        )
     if situation.is_newest and situation.definition.anchor and situation.confirmed < 1:
         return  # on one return, a series that is shifted throughout looks like one wrong value
     if not inputs.bond_index or shows or situation.confirmed < 3:
-        yield "shifted a day later throughout", _shifted(values, 0, later=True), False
-        yield "shifted a day earlier throughout", _shifted(values, 0, later=False), False
+        for later in (True, False):
+            what = discrepancy("shifted-series", each.name, later=later)
+            yield what, _shifted(values, 0, later), False
 
 
 def faint_rates(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
@@ -118,4 +123,6 @@ def faint_rates(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
         fits = (shifts != 0) & (shifts >= lowest[later]) & (shifts <= highest[later])
         history = replace(each, days=days, values=values, filled=filled)
         for at in (np.flatnonzero(fits)[::-1][:_MOST_TRIED] + 1).tolist():
-            yield theirs(history, at, 1, values[at - 1], "A stale", odds.STALE_VALUE / len(rates))
+            yield theirs(
+                history, at, 1, values[at - 1], "their-stale-value", odds.STALE_VALUE / len(rates)
+            )

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from indexcore.arrays import Floats, as_date
+from indexcore.arrays import Floats
 from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis.discrepancy import discrepancy
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
-from indexcore.control.diagnosis.suspects.doubts import LONGEST_RUN, leaps, ours, said, span
+from indexcore.control.diagnosis.suspects.doubts import LONGEST_RUN, leaps, ours
 from indexcore.control.diagnosis.trials import Fit, Situation, Trial
 
 _MOST_TRIED = 6  # of the bonds that could be behind a break in one way
@@ -86,8 +87,7 @@ def _rebalanced(situation: Situation, inputs: DayInputs) -> list[Input]:
 
 
 def _another_value(each: Input, peers: int) -> Fit:
-    where = f"Another value of {'the ' * (each.kind == 'bid')}{each.label} on {each.days[each.at]}"
-    as_ours = ours(each, slice(each.at, each.at + 1), "", odds.WRONG_VALUE / peers)
+    as_ours = ours(each, slice(each.at, each.at + 1), "other-value", odds.WRONG_VALUE / peers)
     as_used = float(as_ours.density(np.array([[each.used]]))[0])
     # A value that leaps is tried as a doubtful one of ours.
     is_doubted = leaps(each, each.at, peers) > 0
@@ -101,12 +101,11 @@ def _another_value(each: Input, peers: int) -> Fit:
         as_ours,
         standing="guess",
         choices=1,
-        what=lambda implied: f"{where} ({said(each.used, implied)})",
         density=density,
     )
 
 
-def theirs(each: Input, at: int, length: int, value: float, how: str, chance: float) -> Trial:
+def theirs(each: Input, at: int, length: int, value: float, code: str, chance: float) -> Trial:
     """The official calculation used `value` for a run of days."""
     run = slice(at, at + length)
     return Trial(
@@ -114,9 +113,8 @@ def theirs(each: Input, at: int, length: int, value: float, how: str, chance: fl
         chance=chance,
         choices=1 + (length > 1),
         subject=(each.name, each.days[at]),
-        what=(
-            f"{how} {each.label} {span(each.days[run])} in the official calculation "
-            f"({value:.10g} in place of {each.values[at]:.10g})"
+        what=discrepancy(
+            code, each.name, each.days[run], each.values[at], value, is_bid=each.kind == "bid"
         ),
         change=each.change(run, value),
     )
@@ -124,9 +122,9 @@ def theirs(each: Input, at: int, length: int, value: float, how: str, chance: fl
 
 def misdated(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
     """The official calculation used the value of the day before, or of the day after."""
-    for offset, how, chance in (
-        (-1, "A stale", odds.STALE_VALUE),
-        (1, "A shifted", odds.MISDATED_VALUE),
+    for offset, code, chance in (
+        (-1, "their-stale-value", odds.STALE_VALUE),
+        (1, "their-shifted-value", odds.MISDATED_VALUE),
     ):
         fitting = [
             (each, value)
@@ -140,16 +138,16 @@ def misdated(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
             tried += _fitting_the_next_level(situation, fitting[_MOST_TRIED:])
         for each, value in tried:
             share = chance / inputs.count(each.kind)
-            yield theirs(each, each.at, 1, value, how, share)
+            yield theirs(each, each.at, 1, value, code, share)
             if offset > 0 and each.kind != "bid" and value == each.values[each.at + 1]:
                 yield _swapped(each, share / 5)
             elif is_a_run:
                 for length in range(2, min(LONGEST_RUN, len(each.days) - each.at) + 1):
-                    yield theirs(each, each.at, length, value, how, share / length**2)
+                    yield theirs(each, each.at, length, value, code, share / length**2)
         for each in inputs.series:
             for at, length in _hidden(situation, inputs, each, offset):
                 share = chance / inputs.count(each.kind) / length**2
-                yield theirs(each, at, length, each.values[at + offset], how, share)
+                yield theirs(each, at, length, each.values[at + offset], code, share)
 
 
 def _next_step(situation: Situation) -> float:
@@ -207,6 +205,6 @@ def _swapped(each: Input, chance: float) -> Trial:
         kind="series",
         chance=chance,
         subject=(each.name, each.days[each.at]),
-        what=f"{each.name} swapped between {as_date(each.days[each.at])} and the next day",
+        what=discrepancy("swapped-values", each.name, each.days[run], *each.values[run]),
         change=each.change(run, each.values[run][::-1]),
     )
