@@ -7,11 +7,11 @@ through all of those intervals.
 import numpy as np
 
 from indexcore.arrays import Floats, Integers
+from indexcore.control.intervals import FLOAT_NOISE, Intervals, half_width
 from indexcore.formulas.rounding import round_one
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
 
-_FLOAT_NOISE = 1e-6  # as a share of the last published digit
 _MISSES_FOR_AN_OUTLIER = 3
 
 
@@ -23,11 +23,10 @@ def narrowed(
     if rules.anchor is None or rules.carry == "rounded" or done.daily_bound is not None:
         return done
     lowest, highest = rules.anchor.interval(rules.decimals)
-    tick = 10.0**-rules.decimals
-    slope = done.sensitivity[rows]
-    centres = rules.anchor.level + (official - done.unrounded[rows]) / slope
-    reach = (np.floor(tolerance / tick + _FLOAT_NOISE) + 0.5) * tick / np.abs(slope)
-    lows, highs = np.maximum(centres - reach, lowest), np.minimum(centres + reach, highest)
+    reach = half_width(tolerance, 10.0**-rules.decimals)
+    moves = Intervals.solving(done.sensitivity[rows], official - done.unrounded[rows], reach)
+    lows = np.maximum(rules.anchor.level + moves.lows, lowest)
+    highs = np.minimum(rules.anchor.level + moves.highs, highest)
     level = _best_level(lows, highs, lowest, highest)
     # Fifteen digits survive a worksheet cell, and the text of a definition.
     return done.with_first_level(float(f"{level:.15g}")) if lowest < highest else done
@@ -39,12 +38,11 @@ def _best_level(lows: Floats, highs: Floats, lowest: float, highest: float) -> f
     The level chosen fits the longest run of days from the anchor on, so that a drift shows on the
     first day that proves it. But if a single day is at odds with all others, that is the break.
     """
-    floor = np.maximum.accumulate(np.append(lowest, lows))
-    ceiling = np.minimum.accumulate(np.append(highest, highs))
-    run = max(int(np.count_nonzero(floor < ceiling)) - 1, 0)
+    shared = Intervals(lows, highs).intersected(lowest, highest)
+    run = int(shared.agreeing(touching=False))
     if run == len(lows):
-        return float(floor[-1] + ceiling[-1]) / 2
-    level, missed = _most_days(lows, highs, floor[run], ceiling[run])
+        return shared.middle()
+    level, missed = _most_days(lows, highs, *shared.after(run))
     if missed >= _MISSES_FOR_AN_OUTLIER:
         other, missed = _most_days(lows, highs, lowest, highest)
         if missed == 1:
@@ -92,8 +90,8 @@ def possible_levels(
                 levels[row] + high - before + slack,
             )
             older_gap = gap
-        least = round_one(low + half * _FLOAT_NOISE * (not row), decimals)
-        most = round_one(high - half * _FLOAT_NOISE * (not row), decimals)
+        least = round_one(low + half * FLOAT_NOISE * (not row), decimals)
+        most = round_one(high - half * FLOAT_NOISE * (not row), decimals)
         if rounded:
             low, high = least, most
         if (level := given.get(row)) is None:

@@ -15,6 +15,7 @@ import numpy as np
 
 from indexcore.arrays import Floats
 from indexcore.control.diagnosis import odds
+from indexcore.control.intervals import Intervals
 from indexcore.control.reconcile import Reconciliation
 from indexcore.methodologies.bond_index.definition import BondDefinition
 
@@ -174,19 +175,17 @@ class Ratios:
 
     def _matching_start(self) -> tuple[int, _Path]:
         """The position of the first break, and the path up to it."""
-        (low, high), (least, most), broken = self.bounds, self.start, self.found.broken
+        broken = self.found.broken
         # The comparison has the last word on whether there is a break at all.
         first = int(np.argmax(np.append(broken, True)))
         if self.rounds_daily:
             ratio = float(self.middle[first - 1]) if first else 0.0
             return first, _Path(0.0, ratio, ratio, ())
-        lows = np.maximum.accumulate(np.append(least, low))
-        highs = np.minimum.accumulate(np.append(most, high))
-        agreeing = int(np.count_nonzero(lows <= highs)) - 1
+        shared = Intervals(*self.bounds).intersected(*self.start)
+        agreeing = int(shared.agreeing())
         if broken.any() and agreeing < len(broken):
             first = agreeing
-        last = min(first, agreeing)
-        return first, _narrowed(_Path(0.0, least, most, ()), float(lows[last]), float(highs[last]))
+        return first, _narrowed(_Path(0.0, *self.start, ()), *shared.after(min(first, agreeing)))
 
     def _followed(self, path: _Path, at: int, low: float, high: float) -> list[_Path]:
         """The ways in which a path can go on through one more official level."""

@@ -13,6 +13,7 @@ import numpy as np
 from indexcore.arrays import Dates, Flags, Floats, as_date, as_day, as_days
 from indexcore.control.diagnosis.breaks import Break, stretches
 from indexcore.control.diagnosis.trials import Fit, Implied, Outcome, Situation
+from indexcore.control.intervals import Intervals
 
 _ROUNDS = 5
 _NUDGE = 0.1  # of a usual change
@@ -164,8 +165,11 @@ class _Model:
     def solved(self) -> tuple[Implied, float] | None:
         """The values that match the most days in a row, so that a later fault does not matter."""
         first = min(int(np.argmax(self.slopes.any(axis=1))), self.target)
-        low = np.max((self.here.values - self.room)[:first], initial=self.here.low)
-        high = np.min((self.here.values + self.room)[:first], initial=self.here.high)
+        low, high = (
+            Intervals.around(self.here.values, self.room)
+            .intersected(self.here.low, self.here.high)
+            .after(first)
+        )
         if (nearest := self._least_squares(first, low, high)) is None:
             return None
         move, covariance, stretch = nearest
@@ -175,9 +179,8 @@ class _Model:
         for closer in range(_ZOOMS, -1, -1):
             moves = move + normal @ shape.T
             levels = self.here.values[first:] + moves @ self.slopes[first:].T
-            lows = np.maximum.accumulate(np.maximum(levels - self.room[first:], low), axis=1)
-            highs = np.minimum.accumulate(np.minimum(levels + self.room[first:], high), axis=1)
-            reach = (lows <= highs).sum(axis=1)
+            shared = Intervals.around(levels, self.room[first:]).intersected(low, high)
+            reach = shared.agreeing()
             best = moves[reach == reach.max()]
             if not closer or count > 1 or reach.max() >= stretch:
                 break
@@ -187,7 +190,7 @@ class _Model:
             return Implied(*[self.values + move] * 3), 0.0
         fits = reach == reach.max()
         values = self.values + moves[fits]
-        widths = (highs - lows)[fits, reach.max() - 1] + 1e-18
+        widths = (shared.highs - shared.lows)[fits, reach.max()] + 1e-18
         drawn = np.exp(-(normal[fits] ** 2).sum(axis=1) / 2) / (2 * np.pi) ** (count / 2)
         weights = widths / widths.max() * np.diag(shape).prod() / drawn
         share = float((weights * self.fit.density(values)).sum() / _SAMPLES)

@@ -15,6 +15,7 @@ from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
 from indexcore.control.diagnosis.suspects.values import theirs
 from indexcore.control.diagnosis.trials import Situation, Trial
 from indexcore.control.edits import with_series
+from indexcore.control.intervals import Intervals
 from indexcore.inputs.model import Series
 
 _MOST_TRIED = 8
@@ -105,8 +106,8 @@ def faint_rates(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
     if not (target.is_faint and target.at) or here.low != here.high:
         return
     # The relative shift that all official levels from each day on would allow.
-    lowest = np.maximum.accumulate((here.values - here.room)[::-1])[::-1]
-    highest = np.minimum.accumulate((here.values + here.room)[::-1])[::-1]
+    backwards = Intervals.around(here.values[::-1], here.room[::-1]).intersected()
+    lowest, highest = backwards.lows[:0:-1], backwards.highs[:0:-1]
     rates = [each for each in inputs.series if each.kind == "rate"]
     for each in rates if not situation.before.ratios.rounds_daily else ():
         series = inputs.data.series[each.name]
