@@ -7,22 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from indexcore.arrays import as_day, as_days
+from indexcore.control.input_changes import TableChanges, series_changes
 from indexcore.english import counted
 from indexcore.inputs.model import KEPT, MarketData, Series
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.registry import methodology_of
 
-TABLE_KEYS = {
-    "bonds": ["isin"],
-    "prices": ["date", "isin"],
-    "amounts": ["date", "isin"],
-    "ratings": ["date", "country", "isin"],
-    "gdp": ["country", "year"],
-    "events": ["date", "isin", "event"],
-}
 _COLUMNS = ["input", "date", "before", "after"]
-_SAME_NUMBER = 1e-14  # a workbook holds 15 digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +52,14 @@ def restatement(
 
 def moved_levels(old_levels: "pd.Series[float]", new: Calculation[Definition]) -> pd.DataFrame:
     """`before` and `after` by date, up to the last of the old levels."""
-    published = pd.Series(new.published, pd.DatetimeIndex(new.days, name="date"))
-    return _changed(old_levels, published.loc[: old_levels.index[-1]])
+    old = Series("", as_days(old_levels.index), old_levels.to_numpy(float))
+    changes = series_changes(old, Series("", new.days, new.published))
+    return changes.only(changes.dates <= old.dates[-1]).as_frame()
 
 
 def changed_values(old: Series, new: Series) -> pd.DataFrame:
     """`before` and `after` by date."""
-    return _changed(_as_pandas(old), _as_pandas(new))
+    return series_changes(old, new).as_frame()
 
 
 def changed_inputs(
@@ -78,11 +72,12 @@ def changed_inputs(
     """input, date, before and after, for a history from `first` to `last`."""
     changes = []
     for key in dict.fromkeys([*old_data.series, *new_data.series]):
-        before, after = (_as_pandas(data.series.get(key)) for data in (old_data, new_data))
-        since = min([first, *before.index[:1]])
-        changes.append(
-            _changed(before.loc[:last], after.loc[since:last]).reset_index().assign(input=key)
-        )
+        absent = Series(key, as_days([]), np.empty(0))
+        before, after = (data.series.get(key, absent) for data in (old_data, new_data))
+        since = min([as_day(first), *before.dates[:1]])
+        both = series_changes(before, after)
+        within = both.only((both.dates >= since) & (both.dates <= as_day(last)))
+        changes.append(within.as_frame().reset_index().assign(input=key))
     for name in dict.fromkeys([*old_data.tables, *new_data.tables]):
         if name != KEPT:
             changes += _table_changes(name, old_data, new_data, last, name in excerpts)
@@ -90,43 +85,24 @@ def changed_inputs(
     return pd.concat(found, ignore_index=True) if found else pd.DataFrame(columns=_COLUMNS)
 
 
-def _as_pandas(series: Series | None) -> "pd.Series[float]":
-    index = pd.DatetimeIndex(series.dates if series else [], name="date")
-    return pd.Series(series.values if series else [], index, dtype=float)
-
-
-def _changed(before: pd.Series, after: pd.Series) -> pd.DataFrame:
-    both = pd.concat({"before": before, "after": after}, axis=1, sort=True)
-    old, new = both["before"], both["after"]
-    if pd.api.types.is_float_dtype(old) and pd.api.types.is_float_dtype(new):
-        return both[~np.isclose(old, new, rtol=_SAME_NUMBER, atol=0, equal_nan=True)]
-    missing = [side.isna() | (side.astype(object) == "") for side in (old, new)]
-    return both[(old.astype(object) != new.astype(object)) & ~(missing[0] & missing[1])]
-
-
 def _table_changes(
     name: str, old_data: MarketData, new_data: MarketData, last: pd.Timestamp, excerpt: bool
 ) -> list[pd.DataFrame]:
-    keys = TABLE_KEYS[name]
     either = old_data.tables.get(name, new_data.tables.get(name))
     assert either is not None
     before, after = (data.tables.get(name, either.iloc[:0]) for data in (old_data, new_data))
-    if "date" in keys:
+    if "date" in either:
         before, after = before[before["date"] <= last], after[after["date"] <= last]
     if excerpt:
         after = after[after["date"].isin(before["date"].unique())]
-    before, after = (
-        table.astype({key: str for key in keys if key != "date"}).set_index(keys)
-        for table in (before, after)
-    )
+    compared = TableChanges(name, before, after)
     if excerpt:
-        after = after[after.index.isin(before.index)]
+        compared = TableChanges(name, before, after[~compared.added])
+    subject_keys = [key for key in compared.keys if key != "date"]
     changes = []
-    for column in before.columns.union(after.columns, sort=False):
-        sides = (table.reindex(columns=[column])[column] for table in (before, after))
-        rows = _changed(*sides).reset_index()
-        if len(rows):
-            subject = rows[[key for key in keys if key != "date"]].agg(" ".join, axis=1).str.strip()
+    for column in compared.columns:
+        if len(rows := compared.cells(column)):
+            subject = rows[subject_keys].agg(" ".join, axis=1).str.strip()
             changes.append(rows.assign(input=f"{name}: {column} of " + subject))
     return changes
 

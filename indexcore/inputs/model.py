@@ -14,6 +14,14 @@ from indexcore.log import LogEntry
 
 SeriesKind: TypeAlias = Literal["price", "rate", "fx"]
 UNITS = {"price": "price", "rate": "percent a year", "fx": "exchange rate"}
+TABLE_KEYS = {  # the columns that tell one row from another
+    "bonds": ["isin"],
+    "prices": ["date", "isin"],
+    "amounts": ["date", "isin"],
+    "ratings": ["date", "country", "isin"],
+    "gdp": ["country", "year"],
+    "events": ["date", "isin", "event"],
+}
 KEPT = "kept"  # no input, but the table of values that a restatement keeps
 
 

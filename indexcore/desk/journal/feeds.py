@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from indexcore.arrays import Flags, Integers, Values
+from indexcore.arrays import Flags, Integers
 from indexcore.desk.journal.database import Additions, Journal, from_iso, iso
 
 Kind: TypeAlias = Literal["series", "table", "official"]
@@ -16,7 +16,6 @@ Value: TypeAlias = float | str | None
 NEW, REVISED, WITHDRAWN = 0, 1, 2  # how a stored value relates to what was known before
 MOST_LISTED = 5_000  # revisions of one feed on one morning; all of them are kept in its delivery
 
-_SAME_NUMBER = 1e-14  # a file that has been through Excel holds 15 digits
 _LONGEST_HOLE = 10
 _LONGEST_INLINE = 200  # bytes
 
@@ -94,13 +93,6 @@ def add_change(
         for number, each in enumerate(change.revisions)
     ]
     return added
-
-
-def numbers_differ(one: Values, other: Values) -> Flags:
-    differ: Flags = one != other
-    at = np.flatnonzero(differ)
-    differ[at] = ~np.isclose(one[at], other[at], rtol=_SAME_NUMBER, atol=0, equal_nan=True)
-    return differ
 
 
 def withdrawn_days(known: Integers, given: Integers, last: int) -> tuple[Flags, str]:

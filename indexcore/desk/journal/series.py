@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from indexcore.arrays import Dates, Floats, Values, as_day
+from indexcore.control.input_changes import series_changes
 from indexcore.desk.journal import feeds
 from indexcore.desk.journal.feeds import NEW, REVISED, WITHDRAWN, Change, Delivery, Revision
 from indexcore.inputs.model import Series
@@ -40,29 +41,25 @@ def series_change(
         return Change([_records(days, given.values, NEW).tobytes()])
     dates, values = known_values(deliveries)
     known = dates.astype(np.int64)
-    at = np.minimum(np.searchsorted(known, days), len(known) - 1)
-    is_known = known[at] == days
-    was = np.where(is_known, values[at], np.nan)
-    differs = feeds.numbers_differ(was, given.values)
-    revised = differs & (days >= known[0]) & (days <= known[-1])
     last = max(days[-1], as_day(marked_until).astype(np.int64)) if marked_until else days[-1]
     gone, warning = feeds.withdrawn_days(known, days, int(last))
     warnings = [warning] if warning else []
-    if revised[:2].all() and days[0] > known[0] and len(days) > 1:
+    changes = series_changes(Series(name, dates, values), given)
+    changes = changes.only(~np.isnan(changes.after) | np.isin(changes.dates, dates[gone]))
+    is_revised = (changes.dates >= dates[0]) & (changes.dates <= dates[-1])
+    starts_revised = np.isin(given.dates[:2], changes.dates[is_revised]).all()
+    if starts_revised and days[0] > known[0] and len(days) > 1:
         warnings.append(
             f"The file's first values, from {given.dates[0]}, are revised, and the journal's "
             "earlier ones are not. If the series was rebased, supply its whole history once."
         )
-    changes = np.where(revised, REVISED, NEW)[differs]
-    records = np.append(
-        _records(days[differs], given.values[differs], changes),
-        _records(known[gone], np.nan, WITHDRAWN),
-    )
-    order = np.argsort(records["day"])
-    records, before = records[order], np.append(was[differs], values[gone])[order]
+    kinds = np.where(np.isnan(changes.after), WITHDRAWN, np.where(is_revised, REVISED, NEW))
+    records = _records(changes.dates.astype(np.int64), changes.after, kinds)
     listed = np.flatnonzero(records["change"] != NEW)
     revisions = [
-        Revision(name, _date(records["day"][n]), _value(before[n]), _value(records["value"][n]))
+        Revision(
+            name, _date(records["day"][n]), _value(changes.before[n]), _value(changes.after[n])
+        )
         for n in listed[-feeds.MOST_LISTED :]
     ]
     return Change([records.tobytes()] if len(records) else [], len(listed), revisions, warnings)

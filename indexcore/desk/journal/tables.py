@@ -10,10 +10,11 @@ import pandas as pd
 import pyarrow as pa
 
 from indexcore.arrays import Flags, Integers, Values
-from indexcore.control.restate import TABLE_KEYS
+from indexcore.control.input_changes import TableChanges, key_numbers
 from indexcore.desk.journal import feeds
 from indexcore.desk.journal.feeds import NEW, REVISED, WITHDRAWN, Change, Delivery, Revision
 from indexcore.english import first_few
+from indexcore.inputs.model import TABLE_KEYS
 
 _CHANGE = "change"  # the stored column that holds NEW, REVISED or WITHDRAWN
 _ROWS_A_PART = 1_000_000
@@ -45,7 +46,7 @@ def known_rows(
     rows: pd.DataFrame = whole.to_pandas(split_blocks=True)
     change = rows.pop(_CHANGE).to_numpy()
     if change.any():
-        (keys,) = _numbered(TABLE_KEYS[name], rows)
+        (keys,) = key_numbers(TABLE_KEYS[name], rows)
         touched = np.flatnonzero(np.isin(keys, keys[change != NEW]))
         kept = change != WITHDRAWN
         kept[touched] &= ~pd.Index(keys[touched]).duplicated(keep="last")
@@ -66,17 +67,12 @@ def table_change(
 ) -> Change:
     if known is None:
         return Change(list(_packed(given, np.zeros(len(given), np.int8))))
-    old_keys, new_keys = _numbered(TABLE_KEYS[name], known, given)
-    at = pd.Index(old_keys).get_indexer(pd.Index(new_keys))
-    is_known = at >= 0
-    absent = np.ones(len(known), bool)
-    absent[at[is_known]] = False
-    columns = [c for c in dict.fromkeys([*given, *known]) if c not in TABLE_KEYS[name]]
-    differing = {str(c): _differs(known.get(c), given.get(c), at, is_known) for c in columns}
-    late = _late(name, known, given, ~is_known, window)
+    compared = TableChanges(name, known, given)
+    differing = {column: compared.revised(column) for column in compared.columns}
+    late = _late(name, known, given, compared.added, window)
     revised = np.logical_or.reduce([late, *differing.values()])
-    gone, warning = _withdrawn(name, known, given, absent, window)
-    stored = revised | ~is_known
+    gone, warning = _withdrawn(name, known, given, compared.removed, window)
+    stored = revised | compared.added
     count = int(revised.sum() + gone.sum())
     parts: list[bytes] = []
     if gone.any():
@@ -89,32 +85,12 @@ def table_change(
     ]
     for column, differs in differing.items():
         rows = np.flatnonzero(differs)[-feeds.MOST_LISTED :]
-        for was, now in zip(_newest(known, at[rows]), _newest(given, rows), strict=True):
+        earlier = _newest(known, compared.counterparts[rows])
+        for was, now in zip(earlier, _newest(given, rows), strict=True):
             revisions.append(_revision(name, was, now, column))
     revisions.sort(key=lambda each: (each.date or dt.date.min, each.series))
     listed = revisions[-feeds.MOST_LISTED :]
     return Change(parts, max(count, len(revisions)), listed, [warning] if warning else [])
-
-
-def _differs(
-    old: "pd.Series[Any] | None", new: "pd.Series[Any] | None", at: Values, is_known: Flags
-) -> Flags:
-    """For each row of the file. A column that one side lacks counts as blank there."""
-    differs = np.zeros(len(at), bool)
-    before = None if old is None else old.to_numpy()[at[is_known]]
-    after = None if new is None else new.to_numpy()[is_known]
-    if before is None or after is None:
-        differs[is_known] = ~_blank(after if before is None else before)
-    elif before.dtype.kind == after.dtype.kind == "f":
-        differs[is_known] = feeds.numbers_differ(before, after)
-    else:
-        differs[is_known] = (before != after) & ~(_blank(before) & _blank(after))
-    return differs
-
-
-def _blank(values: Any) -> Flags:
-    missing: Flags = pd.isna(values)
-    return missing | (values == "") if values.dtype == object else missing
 
 
 def _late(
@@ -157,7 +133,7 @@ def _withdrawn(
         return gone, warning
     when = "year" if name == "gdp" else "date"
     owner = [key for key in TABLE_KEYS[name] if key in ("isin", "country")]
-    own, theirs = _numbered(owner, lacking, given)
+    own, theirs = key_numbers(owner, lacking, given)
     since = given[when].groupby(theirs).min().reindex(own)
     gone[absent] = lacking[when].to_numpy() >= since.to_numpy()
     if name != "gdp":
@@ -179,19 +155,6 @@ def _within_own_range(rows: pd.DataFrame, prices: pd.DataFrame) -> Flags:
 
 def _days(dates: "pd.Series[Any]") -> Integers:
     return dates.to_numpy("datetime64[s]").view(np.int64) // _DAY_SECONDS
-
-
-def _numbered(keys: Sequence[str], *tables: pd.DataFrame) -> list[Integers]:
-    """For each table, a number for each row, equal wherever the keys are."""
-    numbers = [np.zeros(len(table), np.int64) for table in tables]
-    for key in keys:
-        coded = [pd.factorize(table[key]) for table in tables]
-        distinct = [pd.Index(np.asarray(values, object)) for _, values in coded]
-        every = distinct[0].append(distinct[1:]).unique()
-        for number, (codes, _), own in zip(numbers, coded, distinct, strict=True):
-            number *= len(every)
-            number += every.get_indexer(own)[codes]
-    return numbers
 
 
 def _packed(rows: pd.DataFrame, change: Values) -> Iterator[bytes]:

@@ -6,33 +6,26 @@ The earlier inputs may cover other days, or only some bonds, so only what both c
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import Dates, Day, as_day, as_days
+from indexcore.arrays import Dates, Day, Integers, as_day, as_days
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.changes import NO_CHANGE, Change, editing
 from indexcore.control.diagnosis.trials import Situation, Trial
 from indexcore.control.edits import with_rows, with_series, with_table, with_values
+from indexcore.control.input_changes import TableChanges, series_changes
 from indexcore.control.reconcile import Reconciliation
 from indexcore.english import counted, first_few
-from indexcore.inputs.model import MarketData, Series
+from indexcore.inputs.model import TABLE_KEYS, MarketData, Series
 from indexcore.methodologies.common.wording import as_text
 
 REVISED = "revised"  # the subject of all these trials
 
-_KEYS = {
-    "prices": ["date", "isin"],
-    "amounts": ["date", "isin"],
-    "events": ["date", "isin", "event"],
-    "ratings": ["date", "country", "isin"],
-    "gdp": ["country", "year"],
-    "bonds": ["isin"],
-}
-_SAME_NUMBER = 1e-13  # a workbook holds 15 digits
+_HELD_WHOLE = ("events", "ratings")  # so a row that is lost counts too
 _MOST_TRIED = 12
-_ROWS_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True)
@@ -54,7 +47,7 @@ class Revisions:
             if name in done.data.series:
                 self._parts.append(_Series(series, done.data.series[name], *period))
         for name, table in earlier.tables.items() if earlier else ():
-            if name in _KEYS:
+            if name in TABLE_KEYS:
                 self._parts.append(_Table(name, table, done.data.tables.get(name), period[1]))
 
     def days_of(self, name: str) -> Dates:
@@ -75,7 +68,7 @@ class Revisions:
         distinct = {described(group): group for group in groups if group}
         for number, (what, group) in enumerate(distinct.items()):
             yield Trial(
-                kind="series" if group[0].name not in _KEYS else "bond",
+                kind="series" if group[0].name not in TABLE_KEYS else "bond",
                 chance=odds.DOUBTFUL / (1 + number / _MOST_TRIED),
                 standing="doubtful",
                 choices=0,
@@ -106,21 +99,19 @@ def _both(was: object, now: object) -> str:
 class _Series:
     def __init__(self, was: Series, now: Series, first: np.datetime64, last: np.datetime64) -> None:
         self.name = now.id
-        both = pd.concat(
-            {"was": pd.Series(was.values, was.dates), "now": pd.Series(now.values, now.dates)},
-            axis=1,
-            sort=True,
-        )
-        days = as_days(both.index)
-        covered = (days >= first) & (days <= last)
+        changes = series_changes(was, now)
+        covered = (changes.dates >= first) & (changes.dates <= last)
         for side in (was.dates, now.dates):
-            covered &= (days >= side[0]) & (days <= side[-1]) if side.size else False
-        differs = covered & ~np.isclose(both["was"], both["now"], rtol=_SAME_NUMBER, atol=0)
-        self.days, self._values = days[differs], both.to_numpy()[differs]
+            covered &= (
+                (changes.dates >= side[0]) & (changes.dates <= side[-1]) if side.size else False
+            )
+        self._changes = changes.only(covered)
+        self.days = self._changes.dates
 
     def revision(self, first: np.datetime64 | None, last: np.datetime64) -> Revision:
         chosen = (self.days <= last) & (True if first is None else self.days >= first)
-        days, (was, now) = self.days[chosen], self._values[chosen].T
+        changes = self._changes.only(chosen)
+        days, was, now = changes.dates, changes.before, changes.after
 
         def undo(data: MarketData) -> MarketData:
             series = with_values(data, self.name, days, was).series[self.name]
@@ -137,21 +128,17 @@ class _Series:
 
 
 class _Table:
-    """Rows whose values changed. Events and ratings are held whole, so a lost row counts too."""
+    """The earlier rows that changed, each with its first revised `column` and its value `now`."""
 
     def __init__(
         self, name: str, was: pd.DataFrame, now: pd.DataFrame | None, last: np.datetime64
     ) -> None:
         self.name, now = name, was.iloc[:0] if now is None else now
-        self._keys = [key for key in _KEYS[name] if key in was and key in now]
+        self._keys = TABLE_KEYS[name]
         self._columns = [
             str(each) for each in was if each in now and each not in (*self._keys, "name")
         ]
-        pieces = range(0, max(len(was), 1), _ROWS_AT_ONCE)
-        self._rows = pd.concat(
-            [self._differing(was.iloc[at : at + _ROWS_AT_ONCE], now) for at in pieces],
-            ignore_index=True,
-        )
+        self._rows = self._differing(was, now)
         dated = "date" in self._keys
         self._dates = as_days(self._rows["date"] if dated else np.full(len(self._rows), "0001"))
         self.days = np.unique(self._dates[self._dates <= last]) if dated else self._dates[:0]
@@ -159,23 +146,19 @@ class _Table:
     def _differing(self, was: pd.DataFrame, now: pd.DataFrame) -> pd.DataFrame:
         if "date" in self._keys and self.name != "events":
             now = now[now["date"].between(was["date"].min(), was["date"].max())]
-        texts = {key: str for key in self._keys if key not in ("date", "year")}
-        was, now = (each[[*self._keys, *self._columns]].astype(texts) for each in (was, now))
-        whole = self.name in ("events", "ratings")
-        rows = was.merge(
-            now, "left" if whole else "inner", self._keys, suffixes=("", " now"), indicator=True
+        compared = TableChanges(self.name, was, now)
+        lost = np.flatnonzero(compared.removed & (self.name in _HELD_WHOLE))
+        found: list[tuple[Integers, str, Any]] = [(lost, "row", np.nan)]
+        for column in self._columns:
+            revised = compared.revised(column)
+            found.append((compared.counterparts[revised], column, now[column].array[revised]))
+        was = was[[*self._keys, *self._columns]].reset_index(drop=True)
+        rows = pd.concat(
+            was.iloc[at].assign(column=column, now=pd.Series(values, at, object))
+            for at, column, values in found
         )
-        rows["column"] = np.where(rows["_merge"] == "left_only", "row", "")
-        for column in reversed(self._columns):
-            old, new = rows[column], rows[f"{column} now"]
-            if pd.api.types.is_float_dtype(old) and pd.api.types.is_float_dtype(new):
-                same = np.isclose(old, new, rtol=_SAME_NUMBER, atol=0, equal_nan=True)
-            else:
-                same = np.asarray(
-                    (old.astype(object) == new.astype(object)) | (old.isna() & new.isna())
-                )
-            rows.loc[~same & (rows["column"] != "row"), "column"] = column
-        return rows[rows["column"] != ""]
+        texts = {key: str for key in self._keys if key not in ("date", "year")}
+        return rows[~rows.index.duplicated()].sort_index().astype(texts)
 
     def revision(self, first: np.datetime64 | None, last: np.datetime64) -> Revision:
         chosen = (self._dates <= last) & (True if first is None else self._dates >= first)
@@ -197,4 +180,4 @@ class _Table:
         day = f" of {row['date']:%Y-%m-%d}" if "date" in row else ""
         if (column := row["column"]) == "row":
             return f"row of the {self.name}, {subject}{day} (only the earlier inputs have it)"
-        return f"{column} of {subject}{day} {_both(row[column], row[f'{column} now'])}"
+        return f"{column} of {subject}{day} {_both(row[column], row['now'])}"
