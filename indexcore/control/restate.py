@@ -52,7 +52,7 @@ def restatement(
 
 def moved_levels(old_levels: "pd.Series[float]", new: Calculation[Definition]) -> pd.DataFrame:
     """`before` and `after` by date, up to the last of the old levels."""
-    old = Series("", as_days(old_levels.index), old_levels.to_numpy(float))
+    old = Series("", as_days(old_levels.index), np.asarray(old_levels, np.float64))
     changes = series_changes(old, Series("", new.days, new.published))
     return changes.only(changes.dates <= old.dates[-1]).as_frame()
 
