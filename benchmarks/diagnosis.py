@@ -19,7 +19,6 @@ import indexcore
 from benchmarks import scoring
 from benchmarks.faults import NOT_TRIED, OF_ONE_DAY, PLANTERS
 from benchmarks.scenes import Fault, Morning, Scene, pick, scene
-from indexcore.control.reconcile import Reconciliation
 
 LEVELS = (1, 5, 20)
 TWO_FAULTS = "two faults at once"
@@ -90,7 +89,7 @@ def _outcome(clean: Scene, kind: str, faults: list[Fault], morning: Morning) -> 
         scoring.false_explains(clean, causes, faults),
     )
     if false or not (leads or kind == NOT_TRIED):
-        planted = " and ".join(f"{each.day:%Y-%m-%d} {each.patterns}" for each in faults)
+        planted = " and ".join(f"{each.day:%Y-%m-%d} {each.subjects}" for each in faults)
         print(f"{'FALSE' if false else 'Missed'}: {clean.ticker}, {kind}, {planted}, {morning}")
         print(*(f"    {cause.summary}" for cause in causes[:3]), sep="\n", flush=True)
     is_open = bool(causes) and scoring.is_open_answer(causes[0])
@@ -105,17 +104,9 @@ def _outcome(clean: Scene, kind: str, faults: list[Fault], morning: Morning) -> 
         "open answer leads": is_open,
         "and is right": is_open and leads,
         "wrong cause leads": not leads and scoring.names_another(clean, causes, faults),
-        "missed on one level": is_open and _cannot_lead(findings.reconciliation, faults),
         "explains": sum(cause.explains for cause in causes),
         "false": len(false),
     }
-
-
-def _cannot_lead(found: Reconciliation, faults: list[Fault]) -> bool:
-    """Only the newest level is off, so the open answer leads, and the fault is not of that day."""
-    only_newest = found.broken[-1] and found.broken.sum() == 1 and not found.official_only.size
-    of_a_value = any(each.input or each.words or each.has_earlier_inputs for each in faults)
-    return bool(only_newest) and not of_a_value
 
 
 def main(seed: int = 20261220, draws: int = 6, only: str = "") -> None:

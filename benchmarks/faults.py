@@ -1,6 +1,5 @@
 """Seeded faults of every kind. Each is planted on or near a given day, where the index has one."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -15,8 +14,9 @@ Random = np.random.Generator
 Planter = Callable[[Scene, Random, pd.Timestamp], Fault | None]
 
 NOT_TRIED = "a fault that is not tried"
-OURS, THEIRS = "in the data|nothing for", "in the official calculation|Another value"
-_VALUE_APART = 0.02  # an implied number may be off by this share
+_MISSING = ("our-missing-value", "our-skipped-day", "data-end")
+_OURS = (*_MISSING, "our-stale-value", "our-shifted-value", "our-wrong-value", "other-value")
+_THEIRS = ("their-stale-value", "their-shifted-value", "other-value")
 
 
 def _iso(day: pd.Timestamp) -> str:
@@ -72,8 +72,8 @@ def _value(side: str, how: str, scene: Scene, random: Random, day: pd.Timestamp)
         "shifted": _editing(name, day, 1, _neighbour(1)),
         "mistyped": _editing(name, day, 1, _off_by(random, 0.005, 0.5)),
     }[how]
-    where = f"{OURS}|Another value" if side == "ours" else THEIRS
-    fault = Fault(day, (name, f"(on|from) {_iso(day)}", where), input=name)
+    codes = _OURS if side == "ours" else _THEIRS
+    fault = Fault(day, codes, subjects=(name,), since=day, input=name)
     return replace(fault, ours=wrong) if side == "ours" else replace(fault, theirs=wrong)
 
 
@@ -83,7 +83,7 @@ def late_prices(scene: Scene, random: Random, day: pd.Timestamp) -> Fault:
     if not scene.bonds:
         name = str(_series(scene, random, "price"))
         gap = _editing(name, day, len(days), lambda own, at: np.nan)
-        return Fault(day, (name, _iso(day), "missing|nothing for"), ours=gap, input=name)
+        return Fault(day, _MISSING, ours=gap, subjects=(name,), since=day, input=name)
     country = pick(random, _held(scene, day)["isin"])[:2]
 
     def edit(data: Data) -> Data:
@@ -91,7 +91,9 @@ def late_prices(scene: Scene, random: Random, day: pd.Timestamp) -> Fault:
         late = prices["date"].isin(days) & prices["isin"].astype(str).str.startswith(country)
         return {**data, "prices": prices[~late]}
 
-    return Fault(day, (f"{country}SIM", f"(on|from) {_iso(day)}", "[Mm]issing"), ours=Side(edit))
+    codes = ("our-missing-prices", "our-holiday-prices", "our-missing-value")
+    isins = tuple(each for each in _held(scene, day)["isin"] if each.startswith(country))
+    return Fault(day, codes, ours=Side(edit), subjects=isins, since=day)
 
 
 def revised(scene: Scene, random: Random, day: pd.Timestamp) -> Fault:
@@ -99,7 +101,9 @@ def revised(scene: Scene, random: Random, day: pd.Timestamp) -> Fault:
     old = pick(random, scene.days[scene.days < day][-15:])
     name = _an_input(scene, random, old)
     wrong = _editing(name, old, 1, _off_by(random, 0.002, 0.03))
-    return Fault(day, (name, _iso(old), "revis"), ours=wrong, has_earlier_inputs=True)
+    return Fault(
+        day, ("revised-input",), ours=wrong, subjects=(name,), since=old, has_earlier_inputs=True
+    )
 
 
 def misread(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
@@ -111,21 +115,21 @@ def misread(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
         values = data["fx"][name]
         return {**data, "fx": data["fx"].assign(**{name: values / 100 if is_rate else 1 / values})}
 
-    return Fault(day, (name, "times 100" if is_rate else "inverted"), ours=Side(edit))
+    code = "other-unit" if is_rate else "inverted-series"
+    return Fault(day, (code,), ours=Side(edit), subjects=(name,))
 
 
 def wrong_level(scene: Scene, random: Random, day: pd.Timestamp) -> Fault:
     error = round(10 ** random.uniform(-1.7, 1), 2) * pick(random, (-1, 1))
-    patterns = ("wrong official level", _iso(day))
-    return Fault(day, patterns, level_error=error, words="The official level")
+    return Fault(day, ("wrong-level", "level-or-input"), level_error=error, since=day)
 
 
 def holiday(scene: Scene, random: Random, day: pd.Timestamp) -> Fault:
     closed = Side(settings={"extra_holidays": [day.date()]})
     if random.random() < 0.5:
-        return Fault(day, (f"holiday on {_iso(day)} on the replica's side",), ours=closed)
+        return Fault(day, ("our-holiday",), ours=closed, since=day)
     following = scene.days[scene.days > day][0]
-    return Fault(following, (f"holiday on {_iso(day)} on the official side",), theirs=closed)
+    return Fault(following, ("their-holiday",), theirs=closed, since=day)
 
 
 def coupon(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
@@ -133,8 +137,8 @@ def coupon(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
         return None
     paid = pick(random, scene.detail[scene.detail["coupon_cash"] > 0].to_dict("records"))
     missed = Side(settings={"missed_coupons": f"{paid['isin']}:{_iso(paid['date'])}"})
-    named = f"missed coupon of {paid['isin']} on {_iso(paid['date'])}"
-    return Fault(paid["date"], (named,), theirs=missed, words=named)
+    day = paid["date"]
+    return Fault(day, ("their-missed-coupon",), theirs=missed, subjects=(paid["isin"],), since=day)
 
 
 def missed_event(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
@@ -142,8 +146,8 @@ def missed_event(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | Non
         return None
     event = scene.data["events"].iloc[random.integers(len(scene.data["events"]))]
     without = Side(lambda data: {**data, "events": data["events"].drop(event.name)})
-    named = f"missed {event['event']} of {event['isin']}"
-    return Fault(event["date"], (named,), theirs=without, words=named)
+    day, isins = event["date"], (event["isin"],)
+    return Fault(day, ("their-missed-event",), theirs=without, subjects=isins, since=day)
 
 
 def unreported_event(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
@@ -152,7 +156,8 @@ def unreported_event(scene: Scene, random: Random, day: pd.Timestamp) -> Fault |
     isin, kind = pick(random, _held(scene, day)["isin"]), pick(random, ("flat", "redemption"))
     row = pd.DataFrame([{"date": day, "isin": isin, "event": kind, "price": 100.0}])
     added = Side(lambda data: {**data, "events": pd.concat([data["events"], row])})
-    return Fault(day, (kind, f"{isin} on {_iso(day)} that the data lack"), theirs=added)
+    code = "unreported-default" if kind == "flat" else "unreported-redemption"
+    return Fault(day, (code,), theirs=added, subjects=(isin,), since=day)
 
 
 def bid_for_ask(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
@@ -165,8 +170,8 @@ def bid_for_ask(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None
         at_bid = prices["ask"].mask(prices["date"] == bought, prices["bid"])
         return {**data, "prices": prices.assign(ask=at_bid)}
 
-    named = f"bid in place of the ask for the bonds bought on {_iso(bought)}"
-    return Fault(scene.days[scene.days > bought][0], (named,), theirs=Side(edit), words=named)
+    day = scene.days[scene.days > bought][0]
+    return Fault(day, ("their-bid-for-ask",), theirs=Side(edit), since=bought)
 
 
 def convention(scene: Scene, random: Random, day: pd.Timestamp) -> Fault:
@@ -182,7 +187,8 @@ def convention(scene: Scene, random: Random, day: pd.Timestamp) -> Fault:
         elif name.endswith("day_basis"):
             choices.append((name, 725 - int(value)))
     name, value = pick(random, choices)
-    return Fault(day, (rf"(^| ){re.escape(name)} = {value} ",), theirs=Side(settings={name: value}))
+    theirs = Side(settings={name: value})
+    return Fault(day, ("parameter",), theirs=theirs, subjects=(name,), value=str(value))
 
 
 def _another_number(scene: Scene, random: Random, names: tuple[str, ...]) -> tuple[str, float]:
@@ -193,27 +199,13 @@ def _another_number(scene: Scene, random: Random, names: tuple[str, ...]) -> tup
     return name, float(f"{value:.{pick(random, (2, 2, 2, 3))}g}")
 
 
-def _gives(percent: float, day: pd.Timestamp | None, what: str) -> bool:
-    """Whether the value and the date that a cause gives, or their ranges, hold the true ones."""
-    stated = re.search(r"from ([\d.]+)% to ([\d.]+)% fit", what) or re.search(
-        r"= (([\d.]+))%", what
-    )
-    if stated is None:
-        return "never binds" in what
-    dates = re.search(r"any from (\S+) to ([\d-]+)", what) or re.search(r"from ((\S+)) on", what)
-    most = np.inf if "% or more" in what else float(stated[2])
-    if not float(stated[1]) * (1 - _VALUE_APART) <= percent <= most * (1 + _VALUE_APART):
-        return False
-    return dates[1] <= _iso(day) <= dates[2] if dates and day else not (dates or day)
-
-
 def number(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
     names = ("fee", "vol_target", "max_leverage", "country_cap")
     if not set(names) & set(scene.values):
         return None
     name, percent = _another_number(scene, random, names)
     theirs = Side(settings={name: f"{percent}%"})
-    return Fault(day, (f"{name} ",), theirs=theirs, also=partial(_gives, percent, None))
+    return Fault(day, ("parameter",), theirs=theirs, subjects=(name,), value=percent / 100)
 
 
 def amendment(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
@@ -221,7 +213,9 @@ def amendment(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
         return None
     name, percent = _another_number(scene, random, ("fee", "vol_target", "max_leverage"))
     theirs = Side(settings={f"{name}@{_iso(day)}": f"{percent}%"})
-    return Fault(day, (f"{name} ",), theirs=theirs, also=partial(_gives, percent, day))
+    return Fault(
+        day, ("amendment",), theirs=theirs, subjects=(name,), since=day, value=percent / 100
+    )
 
 
 def not_tried(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
@@ -234,12 +228,12 @@ def not_tried(scene: Scene, random: Random, day: pd.Timestamp) -> Fault | None:
             more = amounts["amount"].mask(amounts["isin"] == isin, amounts["amount"] * 2)
             return {**data, "amounts": amounts.assign(amount=more)}
 
-        return Fault(day, ("amount", isin), theirs=Side(edit))
+        return Fault(day, theirs=Side(edit))
     if "components.2.weight" not in scene.values:
         return None
     weight, move = 1 / sum(".weight" in name for name in scene.values), random.uniform(0.02, 0.1)
     settings = {"components.1.weight": weight + move, "components.2.weight": weight - move}
-    return Fault(day, ("weight",), theirs=Side(settings=settings))
+    return Fault(day, theirs=Side(settings=settings))
 
 
 # These leave later levels (nearly) alone, so any two of them can be told apart.

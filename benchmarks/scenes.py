@@ -13,7 +13,7 @@ import indexcore
 from indexcore.arrays import as_days
 from indexcore.control.checking import calculated
 from indexcore.control.diagnosis import diagnose
-from indexcore.control.findings import Findings
+from indexcore.control.findings import Findings, Value
 from indexcore.control.reconcile import Reconciliation, reconcile
 from indexcore.demo import simulated_series
 from indexcore.inputs.loading import load
@@ -37,14 +37,16 @@ class Side:
 @dataclass(frozen=True)
 class Fault:
     day: pd.Timestamp  # the first on which it can show
-    patterns: tuple[str, ...]  # that a cause must all contain to name it
+    codes: tuple[str, ...] = ()  # of which a cause must have one to name it
     ours: Side = field(default_factory=Side)
     theirs: Side = field(default_factory=Side)
     level_error: float = 0.0
-    # For "this level or one of that day's inputs": the input whose true value it must give,
+    # What else the cause must give, where it is set:
+    subjects: tuple[str, ...] = ()  # one of these
+    since: pd.Timestamp | None = None
+    value: Value = None  # the provider's, of a parameter
+    # For "this level or one of that day's inputs": the input whose true value it must give.
     input: str = ""
-    words: str = ""  # or else what it must say
-    also: Callable[[str], bool] = lambda what: True  # a further test of the cause's words
     has_earlier_inputs: bool = False
 
 
