@@ -13,6 +13,7 @@ from indexcore.methodologies.common.definition import Definition
 
 if TYPE_CHECKING:
     from indexcore.methodologies.common.explanation import Account
+    from indexcore.methodologies.common.holdings import Holdings
     from indexcore.methodologies.common.worksheets.layout import Layout
 
 D = TypeVar("D", bound=Definition)
@@ -38,3 +39,5 @@ class Methodology(Generic[D, C]):
     demo_data: Callable[[], DemoData]
     # From the old and the corrected data, and the end: the data that a restatement uses.
     restated_data: Callable[[D, MarketData, MarketData, dt.date | None], MarketData] | None = None
+    # What a provider's files are compared with. Without it, only the input series are.
+    holdings: Callable[[], type["Holdings[C]"]] | None = None

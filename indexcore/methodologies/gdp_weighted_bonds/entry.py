@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.bond_index.run import run
@@ -12,6 +12,7 @@ from indexcore.methodologies.gdp_weighted_bonds.method import GdpWeighting
 
 if TYPE_CHECKING:
     from indexcore.methodologies.common.explanation import Account
+    from indexcore.methodologies.common.holdings import Holdings
     from indexcore.methodologies.common.worksheets.layout import Layout
 
 
@@ -27,6 +28,12 @@ def _layout() -> "Layout":
     return LAYOUT
 
 
+def _holdings() -> type["Holdings[Any]"]:
+    from indexcore.methodologies.gdp_weighted_bonds.holdings import GdpWeightedHoldings
+
+    return GdpWeightedHoldings
+
+
 def _demo_data() -> DemoData:
     from indexcore.methodologies.bond_index.demo_universe import DEMO_DATA
 
@@ -34,5 +41,5 @@ def _demo_data() -> DemoData:
 
 
 METHODOLOGY = Methodology(
-    GdpWeightedBonds, partial(run, GdpWeighting), _account, _layout, _demo_data
+    GdpWeightedBonds, partial(run, GdpWeighting), _account, _layout, _demo_data, holdings=_holdings
 )

@@ -1,7 +1,7 @@
 """The methodology's entry in the registry."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from indexcore.methodologies.common.methodology import DemoData, Methodology
 from indexcore.methodologies.hedged_funds.calculation import HedgedFundsCalculation, calculate
@@ -10,6 +10,7 @@ from indexcore.methodologies.hedged_funds.restatement import with_first_holdings
 
 if TYPE_CHECKING:
     from indexcore.methodologies.common.explanation import Account
+    from indexcore.methodologies.common.holdings import Holdings
     from indexcore.methodologies.common.worksheets.layout import Layout
 
 
@@ -25,6 +26,12 @@ def _layout() -> "Layout":
     return LAYOUT
 
 
+def _holdings() -> type["Holdings[Any]"]:
+    from indexcore.methodologies.hedged_funds.holdings import HedgedFundsHoldings
+
+    return HedgedFundsHoldings
+
+
 def _demo_data() -> DemoData:
     from indexcore.methodologies.fund_index.demo_series import DEMO_DATA
 
@@ -32,5 +39,11 @@ def _demo_data() -> DemoData:
 
 
 METHODOLOGY = Methodology(
-    HedgedFunds, calculate, _account, _layout, _demo_data, restated_data=with_first_holdings
+    HedgedFunds,
+    calculate,
+    _account,
+    _layout,
+    _demo_data,
+    restated_data=with_first_holdings,
+    holdings=_holdings,
 )

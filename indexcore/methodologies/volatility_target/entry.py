@@ -1,7 +1,7 @@
 """The methodology's entry in the registry."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from indexcore.methodologies.common.methodology import DemoData, Methodology
 from indexcore.methodologies.volatility_target.calculation import (
@@ -12,6 +12,7 @@ from indexcore.methodologies.volatility_target.definition import VolatilityTarge
 
 if TYPE_CHECKING:
     from indexcore.methodologies.common.explanation import Account
+    from indexcore.methodologies.common.holdings import Holdings
     from indexcore.methodologies.common.worksheets.layout import Layout
 
 
@@ -27,10 +28,18 @@ def _layout() -> "Layout":
     return LAYOUT
 
 
+def _holdings() -> type["Holdings[Any]"]:
+    from indexcore.methodologies.volatility_target.holdings import VolatilityTargetHoldings
+
+    return VolatilityTargetHoldings
+
+
 def _demo_data() -> DemoData:
     from indexcore.methodologies.fund_index.demo_series import DEMO_DATA
 
     return DEMO_DATA
 
 
-METHODOLOGY = Methodology(VolatilityTarget, calculate, _account, _layout, _demo_data)
+METHODOLOGY = Methodology(
+    VolatilityTarget, calculate, _account, _layout, _demo_data, holdings=_holdings
+)

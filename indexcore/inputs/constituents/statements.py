@@ -1,0 +1,128 @@
+"""What a provider states, in one form whatever the layout of its files."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from indexcore.arrays import Dates, Floats, as_days
+from indexcore.inputs.model import Series
+from indexcore.log import LogEntry
+
+# "daily" is a file that does not say whether it is of the opening or the close.
+Side: TypeAlias = Literal["closing", "opening", "daily", "pro-forma"]
+
+INDEX, CASH = "(index)", "(cash)"  # the ids of the rows that are no constituent
+TEXTS = ("id", "cusip", "name", "country", "source")
+DATES = ("date", "maturity")
+
+_ERROR = "_error"
+
+
+def error_of(field: str) -> str:
+    """The column that holds half of the last printed digit of a field."""
+    return field + _ERROR
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """The rows of files that share a layout: one for each day and constituent.
+
+    Each has a `date`, an `id` and its `source`. All other columns are optional.
+    """
+
+    side: Side
+    rows: pd.DataFrame
+    is_list: bool = True  # it lists every constituent, and not just some columns of them
+
+    @property
+    def fields(self) -> list[str]:
+        """The columns of values."""
+        names = list(self.rows.columns)
+        return [name for name in names if error_of(name) in names and name != "coupon"]
+
+    @property
+    def dates(self) -> Dates:
+        return as_days(self.rows["date"])
+
+    def values(self, field: str) -> tuple[Floats, Floats]:
+        """A field's values, and the rounding error of each. NaN where there is none."""
+        if field not in self.rows:
+            return np.full(len(self.rows), np.nan), np.full(len(self.rows), np.nan)
+        return self.rows[field].to_numpy(float), self.rows[error_of(field)].to_numpy(float)
+
+    def on(self, days: Dates) -> "Statement":
+        return replace(self, rows=self.rows[np.isin(self.dates, days)].reset_index(drop=True))
+
+    def as_text(self) -> str:
+        """For storing. Equal statements give equal text."""
+        columns = {
+            name: np.datetime_as_string(as_days(values)).tolist()
+            if name in DATES
+            else [None if each != each else each for each in values.tolist()]
+            for name, values in self.rows.items()
+        }
+        content = {"side": self.side, "is_list": self.is_list, "columns": columns}
+        return json.dumps(content, separators=(",", ":"))
+
+    @classmethod
+    def from_text(cls, text: str) -> "Statement":
+        content = json.loads(text)
+        columns = {
+            name: as_days(values)
+            if name in DATES
+            else np.array(values, object if name in TEXTS else float)
+            for name, values in content["columns"].items()
+        }
+        return cls(content["side"], pd.DataFrame(columns), content["is_list"])
+
+
+def merged(statements: Iterable[Statement]) -> tuple[Statement, ...]:
+    """One statement for each side and layout, in the order of the days."""
+    alike: dict[tuple[Side, bool, tuple[str, ...]], list[pd.DataFrame]] = {}
+    for each in (each for each in statements if len(each.rows)):
+        alike.setdefault((each.side, each.is_list, tuple(sorted(each.rows.columns))), []).append(
+            each.rows
+        )
+    return tuple(
+        Statement(side, pd.concat(own).sort_values("date", kind="stable", ignore_index=True), lists)
+        for (side, lists, _), own in alike.items()
+    )
+
+
+@dataclass(frozen=True)
+class ProviderFiles:
+    """Everything that a check compares besides the official levels."""
+
+    statements: tuple[Statement, ...] = ()
+    log: tuple[LogEntry, ...] = ()
+    files: tuple[Path, ...] = ()
+    simulated: bool = False
+
+    def __add__(self, other: "ProviderFiles") -> "ProviderFiles":
+        return ProviderFiles(
+            self.statements + other.statements,
+            self.log + other.log,
+            self.files + other.files,
+            self.simulated or other.simulated,
+        )
+
+    def of(self, *sides: Side) -> tuple[Statement, ...]:
+        return tuple(each for each in self.statements if each.side in sides)
+
+    def levels(self) -> Series | None:
+        """The closing levels that the daily files state."""
+        parts = [
+            each.rows.loc[each.rows["level"].notna(), ["date", "level"]]
+            for each in self.of("closing", "daily")
+            if "level" in each.rows
+        ]
+        if not sum(map(len, parts)):
+            return None
+        stated = pd.concat(parts).drop_duplicates("date").sort_values("date")
+        values = stated["level"].to_numpy(float)
+        return Series("level", as_days(stated["date"]), values, "the provider's files")
