@@ -3,8 +3,9 @@
 import datetime as dt
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -63,6 +64,15 @@ class HedgedFundsCalculation(FundCalculation[HedgedFunds]):
         excess = anchoring.excess_growth(self.basket, self.cash_asset)[self.start + 1]
         bound[1] += abs(excess) * self.realised[0] * self.first_exposure_doubt
         return bound
+
+    def with_first_level(self, level: float) -> Self:
+        """The exposure is in points, so it grows with the level."""
+        scale = level / self.definition.first_level
+        return replace(
+            super().with_first_level(level),
+            realised=self.realised * scale,
+            level_before=self.level_before and self.level_before * scale,
+        )
 
     @property
     def cash_asset(self) -> Floats:
