@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
+from indexcore.methodologies.common.dependence import Dependence
 from indexcore.methodologies.common.methodology import Methodology
 
 Entry: TypeAlias = Methodology[Any, Any]
@@ -43,3 +45,7 @@ METHODOLOGIES: dict[str, Callable[[], Entry]] = {
 
 def methodology_of(definition: Definition) -> Entry:
     return METHODOLOGIES[definition.methodology]()
+
+
+def dependence_of(done: Calculation[Definition]) -> Dependence[Any]:
+    return methodology_of(done.definition).dependence(done)

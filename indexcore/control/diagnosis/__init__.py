@@ -60,7 +60,7 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
     if mismatch := open_breaks.other_anchor(found):
         return Findings(found, (mismatch,))
     replica, revisions = Replica(found), Revisions(found, earlier)
-    history = WholeHistory(found.calculation)
+    history = WholeHistory(replica.bonds)
     state = original = outcome_of(replica, NO_CHANGE, replica.last)
     assert state
     assert original

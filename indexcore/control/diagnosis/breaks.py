@@ -17,7 +17,6 @@ from indexcore.arrays import Floats
 from indexcore.control.diagnosis import odds
 from indexcore.control.intervals import Intervals
 from indexcore.control.reconcile import Reconciliation
-from indexcore.methodologies.bond_index.definition import BondDefinition
 
 _EDGE = 1e-13  # of floating-point noise
 _PATHS_KEPT = 3
@@ -92,6 +91,7 @@ class Ratios:
 
     found: Reconciliation
     rounds_daily: bool  # each level follows from the official one before it, so nothing narrows
+    holds_bonds: bool
 
     @cached_property
     def _levels(self) -> tuple[Floats, Floats]:
@@ -226,7 +226,7 @@ class Ratios:
         if path.breaks and at - path.breaks[-1].at <= _CLOSE:
             return odds.BREAK_AFTER_A_BREAK, odds.BREAK_AFTER_A_BREAK
         rules = self.found.calculation.definition
-        single = odds.WRONG_LEVEL + odds.UNTRIED_BOND_INPUT * isinstance(rules, BondDefinition)
+        single = odds.WRONG_LEVEL + odds.UNTRIED_BOND_INPUT * self.holds_bonds
         if at == 0 and self.found.rows[0]:
             return single, odds.OLDER_GAP
         # A wrong level at the anchor shows as a lasting gap from the next day on.

@@ -14,11 +14,10 @@ from indexcore.control.reconcile import Reconciliation, reconcile
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData
 from indexcore.methodologies import catalogue
-from indexcore.methodologies.bond_index.calculation import BondCalculation
-from indexcore.methodologies.bond_index.recalculation import Recalculator
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.common.parameters import with_settings
+from indexcore.methodologies.registry import dependence_of
 
 Edit: TypeAlias = Callable[[MarketData], MarketData]
 
@@ -60,7 +59,8 @@ class Replica:
         self.found = found
         done = found.calculation
         self.last = as_date(min(found.supplied.dates[-1], done.days[-1]))
-        self._bonds = Recalculator(done) if isinstance(done, BondCalculation) else None
+        self.dependence = dependence_of(done)
+        self.bonds = self.dependence.bonds
 
     def definition(self, change: Change) -> Definition:
         return with_settings(self.found.calculation.definition, change.settings)
@@ -68,8 +68,8 @@ class Replica:
     def data(self, change: Change, first: Day, last: Day) -> MarketData:
         """The changed inputs. Of bond prices, only those in force from `first` to `last`."""
         data = self.found.calculation.data
-        if self._bonds:
-            data = with_table(data, "prices", self._bonds.prices(first, last))
+        if self.bonds:
+            data = with_table(data, "prices", self.bonds.prices(first, last))
         return change.edited(data)
 
     def compared(self, change: Change, until: dt.date) -> Reconciliation | None:
@@ -83,9 +83,9 @@ class Replica:
 
     def _calculated(self, change: Change, until: dt.date) -> Calculation[Definition]:
         definition, data = self.definition(change), self.found.calculation.data
-        if self._bonds is None:
+        if self.bonds is None:
             return catalogue.calculate(definition, change.edited(data), until)
-        days, levels = self._bonds.levels(
+        days, levels = self.bonds.levels(
             None if change.first == dt.date.min else change.first,
             None if change.last == dt.date.max else change.last,
             until=until,

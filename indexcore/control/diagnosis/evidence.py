@@ -10,7 +10,6 @@ from indexcore.control.diagnosis.breaks import stretch_of
 from indexcore.control.diagnosis.fitting import significant
 from indexcore.control.diagnosis.search import Result, Search
 from indexcore.control.diagnosis.trials import Fit, Situation
-from indexcore.methodologies.bond_index.definition import BondDefinition
 
 BEYOND_DOUBT = 0.99
 LIKELY = 0.9
@@ -87,7 +86,7 @@ class Evidence:
     def is_untested(self) -> bool:
         """In a bond index a day's prices leave no trace, so later levels test no estimate."""
         result, suspect = self.result, self.result.suspect
-        if not (isinstance(self.situation.definition, BondDefinition) and isinstance(suspect, Fit)):
+        if not (self.situation.replica.bonds and isinstance(suspect, Fit)):
             return False
         is_passing = result.change.last < dt.date.max and not suspect.is_evident
         return is_passing and self.breaks_removed <= result.fitted_values

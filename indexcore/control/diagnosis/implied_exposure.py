@@ -4,8 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from indexcore.control.diagnosis.breaks import Break
 from indexcore.control.reconcile import Reconciliation
-from indexcore.methodologies.hedged_funds.calculation import HedgedFundsCalculation
-from indexcore.methodologies.volatility_target.calculation import VolatilityTargetCalculation
+from indexcore.methodologies.registry import dependence_of
 
 _SHARP_ENOUGH = 0.1  # of the exposure
 _LARGEST = 2  # times the cap; beyond that, the exposure is not what differs
@@ -37,7 +36,11 @@ def _sentences(found: Reconciliation, breaks: Sequence[Break]) -> Iterator[str]:
             "That is no more than a last digit, which points to a very small difference, such as "
             "one day's rate, on that day or an earlier one."
         )
-    elif adjacent and (terms := _exposure_terms(found, row)) and terms[1]:
+    elif (
+        adjacent
+        and (terms := dependence_of(found.calculation).exposure(row))
+        and terms.excess_return
+    ):
         exposure, excess, cap = terms
         implied = exposure + (official - replica) / excess
         blur = found.tick / found.official[at] / abs(excess)
@@ -46,17 +49,3 @@ def _sentences(found: Reconciliation, breaks: Sequence[Break]) -> Iterator[str]:
                 f"The implied exposure is {implied:.1%} (give or take {blur:.1%} for rounding), "
                 f"against {exposure:.1%}."
             )
-
-
-def _exposure_terms(found: Reconciliation, row: int) -> tuple[float, float, float] | None:
-    """The replica's exposure, the basket's return over interest, and the cap on the exposure."""
-    done = found.calculation
-    if isinstance(done, VolatilityTargetCalculation):
-        excess = done.growth[done.start + row] - 1 - done.funding[row]
-        return done.exposure[row], excess, done.definition.max_leverage or done.exposure[row]
-    if isinstance(done, HedgedFundsCalculation):
-        at = done.start + row
-        excess = done.growth[at] - done.cash_asset[at] / done.cash_asset[at - 1]
-        exposure = done.realised[row - 1] / done.unrounded[row - 1]
-        return exposure, excess, done.definition.max_leverage or exposure
-    return None

@@ -12,13 +12,11 @@ from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy, fo
 from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Evidence
 from indexcore.control.diagnosis.search import Result, Search
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
-from indexcore.control.diagnosis.suspects.days import VOLATILITY_MEMORY
 from indexcore.control.findings import Cause, NeededValue
 from indexcore.control.reconcile import Reconciliation, prices_lacking
 from indexcore.english import counted, first_few
 from indexcore.methodologies import catalogue
-from indexcore.methodologies.fund_index.calculation import FundCalculation
-from indexcore.methodologies.volatility_target.definition import VolatilityTarget
+from indexcore.methodologies.registry import dependence_of
 
 _BONDS_NAMED = 5
 _MOST_TIES = 4
@@ -46,7 +44,7 @@ def level_or_input(
         "theirs": official,
     }
     later = len(found.days) - target.at - 1
-    clear = settled and later > 1 and not target.is_faint and not inputs.bond_index
+    clear = settled and later > 1 and not target.is_faint and not inputs.bonds
     # A stale value that gives this very level may have its wake hidden by another fault.
     clear &= all(each.fitted_values for each in search.mending)
     if clear and search.unknown >= BEYOND_DOUBT:
@@ -85,7 +83,7 @@ def level_or_input(
     worth_a_look = list(_worth_looking_up(search))
     said += [text for text, _ in worth_a_look]
     named = [*ties[:_MOST_TIES], *(each for _, some in worth_a_look for each in some)]
-    said.append(_what_would_tell(newest, bool(inputs.bond_index)))
+    said.append(_what_would_tell(newest, bool(inputs.bonds)))
     needed = tuple(
         NeededValue(
             each.name, str(each.days[each.at]), each.used, value, _blur(each, value, target)
@@ -145,14 +143,13 @@ def _other_days(search: Search) -> Iterator[str]:
 def _possible_origin(search: Search) -> Break | None:
     """A wrong price can move the last digit weeks later, through the volatility."""
     situation, target = search.situation, search.situation.target
-    if not (target.is_faint and isinstance(situation.found.calculation, FundCalculation)):
-        return None
+    since = target.day - situation.replica.dependence.PRICE_MEMORY_DAYS * DAY
     earlier = [
         each
         for each in situation.before.breaks.listed
-        if target.day - VOLATILITY_MEMORY < each.day < target.day and not each.is_faint
+        if since < each.day < target.day and not each.is_faint
     ]
-    return earlier[-1] if earlier else None
+    return earlier[-1] if earlier and target.is_faint else None
 
 
 def _what_would_tell(newest: bool, bonds: bool) -> str:
@@ -171,7 +168,7 @@ def _what_would_tell(newest: bool, bonds: bool) -> str:
 def _needs(search: Search, inputs: DayInputs) -> list[tuple[Input, float | None]]:
     """The value that each input would need, the most plausible first."""
     target, candidates = search.situation.target, inputs.all
-    if not (search.situation.is_newest or inputs.bond_index or target.is_faint):
+    if not (search.situation.is_newest or inputs.bonds or target.is_faint):
         fitting = {each.suspect.subject for each in search.mending}
         candidates = [
             each
@@ -312,8 +309,8 @@ def warnings_near(found: Reconciliation, day: np.datetime64) -> Iterator[Cause]:
 def another_start(found: Reconciliation, first: Break) -> Iterator[Cause]:
     """Setting start_date to continue an index is a common mistake."""
     definition = found.calculation.definition
-    if isinstance(definition, VolatilityTarget):
-        return  # its exposure follows from the prices alone, so any start continues it
+    if dependence_of(found.calculation).CONTINUES_FROM_ANY_START:
+        return
     if definition.anchor or (first.at and found.rows[first.at - 1] > _MONTH):
         return  # the levels before the break show that this start is the provider's, or as good
     if definition.ticker not in catalogue.tickers():

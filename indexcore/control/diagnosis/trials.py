@@ -13,7 +13,6 @@ from indexcore.control.diagnosis.breaks import Break, Breaks, Ratios, stretches
 from indexcore.control.diagnosis.changes import NO_CHANGE, Change, Replica
 from indexcore.control.diagnosis.discrepancy import Discrepancy
 from indexcore.control.reconcile import Reconciliation
-from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.common.definition import Definition
 
 # doubtful: we had reason to doubt it before the break. guess: some value of an input that looks
@@ -97,13 +96,10 @@ def outcome_of(replica: Replica, change: Change, until: dt.date) -> Outcome | No
     unchanged = change is NO_CHANGE and until == as_date(found.calculation.days[-1])
     if (tried := found if unchanged else replica.compared(change, until)) is None:
         return None
-    done = found.calculation
-    daily = not isinstance(done, BondCalculation) or done.method.REINVESTS_DAILY
     rounded = tried.calculation.definition.carry == "rounded"
-    return Outcome(
-        change,
-        Ratios(tried, (rounded and daily and not found.tolerance) or tried.possible is not None),
-    )
+    rounds_daily = rounded and replica.dependence.chains_daily and not found.tolerance
+    holds_bonds = replica.bonds is not None
+    return Outcome(change, Ratios(tried, rounds_daily or tried.possible is not None, holds_bonds))
 
 
 @dataclass(frozen=True, eq=False)

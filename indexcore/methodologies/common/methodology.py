@@ -10,6 +10,7 @@ import pandas as pd
 from indexcore.inputs.model import MarketData
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
+from indexcore.methodologies.common.dependence import Dependence
 
 if TYPE_CHECKING:
     from indexcore.methodologies.common.explanation import Account
@@ -41,3 +42,4 @@ class Methodology(Generic[D, C]):
     restated_data: Callable[[D, MarketData, MarketData, dt.date | None], MarketData] | None = None
     # What a provider's files are compared with. Without it, only the input series are.
     holdings: Callable[[], type["Holdings[C]"]] | None = None
+    dependence: Callable[[C], Dependence[Any]] = Dependence  # what a day's level depends on

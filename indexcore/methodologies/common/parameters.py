@@ -14,12 +14,18 @@ from pydantic.fields import FieldInfo
 from indexcore.errors import InputError
 from indexcore.methodologies.common import dotted
 from indexcore.methodologies.common.definition import Anchor, Definition
+from indexcore.methodologies.common.variation import (
+    NotVaried,
+    Variation,
+    variation_of,
+)
 from indexcore.methodologies.common.wording import as_text, faults
 
 D = TypeVar("D", bound=Definition)
 
 ANCHOR_SETTINGS = ("anchor.date", "anchor.level")  # which can be set where there is no anchor yet
 
+_NOT_VARIED = NotVaried()
 _PERCENTAGE = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+))\s*%")
 _OF_AN_AMENDMENT = re.compile(r"amendments\.(\d+)\.(.+)")
 
@@ -33,6 +39,7 @@ class Parameter:
     clause: str
     choices: tuple[Any, ...]
     live: bool
+    variation: Variation = _NOT_VARIED
 
     @property
     def text(self) -> str:
@@ -133,7 +140,9 @@ def _of_value(
         choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
         description = field.description or ""
         live = marks["live"] and value is not None
-        yield Parameter(name, value, description, marks["unit"], clause, choices, live)
+        # The start, the anchor and the decimals are no rules of a methodology.
+        variation = variation_of(field, value, live and parts[0] not in Definition.model_fields)
+        yield Parameter(name, value, description, marks["unit"], clause, choices, live, variation)
 
 
 def with_settings(definition: D, settings: Mapping[str, Any]) -> D:

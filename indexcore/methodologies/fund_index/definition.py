@@ -21,6 +21,12 @@ from indexcore.methodologies.common.definition import (
     Model,
     parameter,
 )
+from indexcore.methodologies.common.variation import (
+    DAY_BASES,
+    DAYS_A_YEAR,
+    Fitted,
+    NotVaried,
+)
 
 LONGEST_LAG = 10
 
@@ -57,14 +63,14 @@ class Quoted(Model):
 
 
 class Component(Quoted):
-    weight: Annotated[float, BeforeValidator(_fraction)] = parameter(
+    weight: Annotated[float, BeforeValidator(_fraction), NotVaried()] = parameter(
         "Weight in the basket", unit="%", live=True, gt=0, le=1
     )
 
 
 class Successor(Quoted):
     id: str = parameter("Series that follows a discontinued rate, if supplied", min_length=1)
-    spread: float = parameter(
+    spread: Annotated[float, Fitted(0.15, accrues=True)] = parameter(
         "Spread that is added to the successor", unit="percentage points", live=True
     )
     after: Date | None = parameter("The old rate's last day; if empty, its last supplied day", None)
@@ -77,10 +83,10 @@ class Successor(Quoted):
 
 class Rate(Quoted):
     id: str = parameter("Series of the interest rate", min_length=1)
-    spread: float | None = parameter(
+    spread: Annotated[float | None, Fitted(0.15, accrues=True, zero_if_empty=True)] = parameter(
         "Spread that is added to the rate", None, unit="percentage points", live=True
     )
-    day_basis: float = parameter(
+    day_basis: Annotated[float, DAY_BASES] = parameter(
         "Days in a year, for the interest", 360, unit="days", live=True, gt=0
     )
     calendar: Market = parameter("Days on which the rate is fixed", "weekdays")
@@ -121,8 +127,12 @@ class FundDefinition(Definition):
     if TYPE_CHECKING:  # each methodology declares the field, at its place among its own
         components: Sequence[Component]
 
-    vol_target: float = parameter("Target volatility", unit="%", live=True, gt=0)
-    max_leverage: float = parameter("Cap on the exposure", unit="%", live=True, gt=0)
+    vol_target: Annotated[float, Fitted(0.005, starts=(1.0, 0.6))] = parameter(
+        "Target volatility", unit="%", live=True, gt=0
+    )
+    max_leverage: Annotated[float, Fitted(0.1, starts=(1.0, 0.7, 0.45), no_limit=10.0)] = parameter(
+        "Cap on the exposure", unit="%", live=True, gt=0
+    )
     estimator: Literal["sample", "zero-mean", "ewma"] = parameter(
         "Volatility: mean subtracted, over n − 1 (sample); no mean, over n (zero-mean); or "
         "exponentially weighted (ewma)"
@@ -133,7 +143,7 @@ class FundDefinition(Definition):
         live=True,
         min_length=1,
     )
-    days_per_year: float = parameter(
+    days_per_year: Annotated[float, DAYS_A_YEAR] = parameter(
         "Days in a year, to annualise the volatility", 252, unit="days", live=True, gt=0
     )
     vol_lag: int = parameter(
@@ -151,8 +161,10 @@ class FundDefinition(Definition):
         ge=0,
         le=LONGEST_LAG,
     )
-    fee: float = parameter("Deduction a year (synthetic dividend)", unit="%", live=True, ge=0)
-    fee_day_basis: float = parameter(
+    fee: Annotated[float, Fitted(0.005, accrues=True)] = parameter(
+        "Deduction a year (synthetic dividend)", unit="%", live=True, ge=0
+    )
+    fee_day_basis: Annotated[float, DAY_BASES] = parameter(
         "Days in a year, for the deduction", unit="days", live=True, gt=0
     )
 

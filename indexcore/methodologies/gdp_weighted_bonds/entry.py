@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from indexcore.methodologies.bond_index.calculation import BondCalculation
+from indexcore.methodologies.bond_index.dependence import BondDependence
 from indexcore.methodologies.bond_index.run import run
 from indexcore.methodologies.common.methodology import DemoData, Methodology
 from indexcore.methodologies.gdp_weighted_bonds.definition import GdpWeightedBonds
@@ -41,5 +42,11 @@ def _demo_data() -> DemoData:
 
 
 METHODOLOGY = Methodology(
-    GdpWeightedBonds, partial(run, GdpWeighting), _account, _layout, _demo_data, holdings=_holdings
+    GdpWeightedBonds,
+    partial(run, GdpWeighting),
+    _account,
+    _layout,
+    _demo_data,
+    holdings=_holdings,
+    dependence=BondDependence,
 )

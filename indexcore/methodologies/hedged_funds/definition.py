@@ -8,6 +8,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from indexcore.arrays import Dates, Day, Flags, Floats, days_between
 from indexcore.inputs.model import SeriesNeed
 from indexcore.methodologies.common.definition import Amendment, Date, Model, parameter
+from indexcore.methodologies.common.variation import (
+    NotVaried,
+)
 from indexcore.methodologies.fund_index.definition import (
     Component,
     FundDefinition,
@@ -38,21 +41,25 @@ class HedgedFunds(FundDefinition):
     first_exposure: Annotated[Literal["full", "100"], BeforeValidator(str)] = parameter(
         "First realised exposure: the start level (full), or 100 points", "full", live=True
     )
-    first_target: float = parameter(
+    first_target: Annotated[float, NotVaried()] = parameter(
         "Target exposure on the first day", 1, unit="%", live=True, ge=0
     )
     basket_start_date: Date = parameter("First day of the basket")
-    basket_start_level: float = parameter(
+    basket_start_level: Annotated[float, NotVaried()] = parameter(
         "Level of the basket on its first day", 100, unit="points", live=True, gt=0
     )
-    base_price: float = parameter(
+    base_price: Annotated[float, NotVaried()] = parameter(
         "Hedged prices and money markets on the basket's first day", 100, live=True, gt=0
     )
     rebalance_months: tuple[Annotated[int, Field(ge=1, le=12)], ...] = parameter(
         "Months on whose last Business Day the basket is rebalanced", tuple(range(1, 13))
     )
-    nav_decimals: int = parameter("Decimals of a NAV", 4, live=True, ge=0, le=10)
-    share_decimals: int = parameter("Decimals of a number of shares", 4, live=True, ge=0, le=10)
+    nav_decimals: Annotated[int, NotVaried()] = parameter(
+        "Decimals of a NAV", 4, live=True, ge=0, le=10
+    )
+    share_decimals: Annotated[int, NotVaried()] = parameter(
+        "Decimals of a number of shares", 4, live=True, ge=0, le=10
+    )
     components: tuple[Fund, ...] = parameter("Basket", min_length=1)
     cash: Rate = parameter("Overnight rate of the index currency")
     hedges: dict[Annotated[str, Field(pattern="^[A-Z]{3}$")], Hedge] = parameter(

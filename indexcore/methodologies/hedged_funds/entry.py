@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from indexcore.methodologies.common.methodology import DemoData, Methodology
 from indexcore.methodologies.hedged_funds.calculation import HedgedFundsCalculation, calculate
 from indexcore.methodologies.hedged_funds.definition import HedgedFunds
+from indexcore.methodologies.hedged_funds.dependence import HedgedFundsDependence
 from indexcore.methodologies.hedged_funds.restatement import with_first_holdings
 
 if TYPE_CHECKING:
@@ -46,4 +47,5 @@ METHODOLOGY = Methodology(
     _demo_data,
     restated_data=with_first_holdings,
     holdings=_holdings,
+    dependence=HedgedFundsDependence,
 )

@@ -9,6 +9,10 @@ from pydantic import Field, model_validator
 from indexcore.arrays import DAY, as_day
 from indexcore.inputs.model import SeriesNeed
 from indexcore.methodologies.common.definition import parameter
+from indexcore.methodologies.common.variation import (
+    Fitted,
+    NotVaried,
+)
 from indexcore.methodologies.fund_index.definition import (
     LONGEST_LAG,
     Component,
@@ -17,6 +21,7 @@ from indexcore.methodologies.fund_index.definition import (
     check_basket,
 )
 
+_Decay = Annotated[float, Field(gt=0, le=0.995)]
 _OF_THE_TARGET = ("vol_target", "max_leverage", "estimator", "windows", "decays", "vol_lag")
 
 
@@ -50,10 +55,10 @@ class VolatilityTarget(FundDefinition):
     vol_lag: int = _if_used("vol_lag", 0)
     fee: float = _if_used("fee", 0.0)
 
-    fee_points: float | None = parameter(
+    fee_points: Annotated[float | None, Fitted(0.1)] = parameter(
         "Decrement a year, in index points", None, unit="points", live=True, ge=0
     )
-    decays: tuple[Annotated[float, Field(gt=0, le=0.995)], ...] = parameter(
+    decays: Annotated[tuple[_Decay, ...], Fitted(0.02, share=0)] = parameter(
         "Weight of the previous day's variance; the highest volatility counts",
         (),
         live=True,
@@ -67,14 +72,14 @@ class VolatilityTarget(FundDefinition):
         live=True,
         ge=0,
     )
-    fixed_exposure: float | None = parameter(
+    fixed_exposure: Annotated[float | None, Fitted(0.1)] = parameter(
         "A constant exposure, in place of the volatility target", None, unit="%", live=True, gt=0
     )
     components: tuple[Component, ...] = parameter("Basket", min_length=1)
     missing_price: Literal["skip", "fill"] = parameter(
         "An open day without a price has no level (skip), or takes the latest price (fill)"
     )
-    basket_start_level: float = parameter(
+    basket_start_level: Annotated[float, NotVaried()] = parameter(
         "Level of the basket on its first day; no index level depends on it",
         100,
         unit="points",

@@ -9,6 +9,7 @@ from indexcore.methodologies.volatility_target.calculation import (
     calculate,
 )
 from indexcore.methodologies.volatility_target.definition import VolatilityTarget
+from indexcore.methodologies.volatility_target.dependence import VolatilityTargetDependence
 
 if TYPE_CHECKING:
     from indexcore.methodologies.common.explanation import Account
@@ -41,5 +42,11 @@ def _demo_data() -> DemoData:
 
 
 METHODOLOGY = Methodology(
-    VolatilityTarget, calculate, _account, _layout, _demo_data, holdings=_holdings
+    VolatilityTarget,
+    calculate,
+    _account,
+    _layout,
+    _demo_data,
+    holdings=_holdings,
+    dependence=VolatilityTargetDependence,
 )

@@ -7,6 +7,12 @@ from pydantic import AfterValidator, model_validator
 from indexcore.bonds.vocabulary import MOODYS_RATINGS, SP_RATINGS
 from indexcore.methodologies.bond_index.definition import BondDefinition, Currency, one_of
 from indexcore.methodologies.common.definition import parameter
+from indexcore.methodologies.common.variation import (
+    DAY_BASES,
+    Fitted,
+    Neighbours,
+    NotVaried,
+)
 
 
 class YieldSelectedBonds(BondDefinition):
@@ -20,7 +26,7 @@ class YieldSelectedBonds(BondDefinition):
     )  # fmt: skip
 
     return_type: Literal["total", "price"] = parameter("With interest (total) or without (price)")
-    capping_lag: int = parameter(
+    capping_lag: Annotated[int, Neighbours()] = parameter(
         "Time from the Capping Day to the rebalance", unit="business days", ge=0
     )
     currencies: tuple[Currency, ...] = parameter("Eligible currencies", min_length=1)
@@ -42,10 +48,12 @@ class YieldSelectedBonds(BondDefinition):
         "Agencies that must give the minimum rating", "either"
     )
     min_bonds: int = parameter("Eligible bonds that a country needs", ge=2)
-    countries: int = parameter("Countries in the index", live=True, ge=1)
+    countries: Annotated[int, NotVaried()] = parameter("Countries in the index", live=True, ge=1)
     bonds_per_country: int = parameter("Largest number of bonds from one country", ge=1)
-    tenor: float = parameter("Maturity at which yields are compared", unit="years", live=True, gt=0)
-    days_per_year: float = parameter(
+    tenor: Annotated[float, NotVaried()] = parameter(
+        "Maturity at which yields are compared", unit="years", live=True, gt=0
+    )
+    days_per_year: Annotated[float, DAY_BASES] = parameter(
         "Length of a year in the interpolation of yields",
         365.25,
         unit="calendar days",
@@ -55,7 +63,9 @@ class YieldSelectedBonds(BondDefinition):
     reference_bonds: Literal["pool", "top5"] = parameter(
         "Interpolate among all eligible bonds (pool), or those that would be held (top5)", "pool"
     )
-    country_cap: float = parameter("Largest weight of a country", unit="%", live=True, gt=0, le=1)
+    country_cap: Annotated[
+        float, Fitted(0.03, share=0, starts=(1.0, 0.85, 1.2), at_rebalance=True)
+    ] = parameter("Largest weight of a country", unit="%", live=True, gt=0, le=1)
     capping_prices: Literal["capping", "selection"] = parameter(
         "Day whose prices fix the capping factors", "capping"
     )

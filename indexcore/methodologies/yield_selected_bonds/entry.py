@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from indexcore.methodologies.bond_index.calculation import BondCalculation
+from indexcore.methodologies.bond_index.dependence import BondDependence
 from indexcore.methodologies.bond_index.run import run
 from indexcore.methodologies.common.methodology import DemoData, Methodology
 from indexcore.methodologies.yield_selected_bonds.definition import YieldSelectedBonds
@@ -47,4 +48,5 @@ METHODOLOGY = Methodology(
     _layout,
     _demo_data,
     holdings=_holdings,
+    dependence=BondDependence,
 )

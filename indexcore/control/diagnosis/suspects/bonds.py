@@ -21,9 +21,9 @@ from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input, ch
 from indexcore.control.diagnosis.suspects.values import theirs
 from indexcore.control.diagnosis.trials import Fit, Implied, Situation, Trial
 from indexcore.control.edits import with_table
-from indexcore.inputs.model import MarketData
-from indexcore.methodologies.bond_index.data.events import PAR
+from indexcore.inputs.model import TABLE_KEYS, MarketData
 
+_PAR = 100.0
 _MOST_TRIED = 6
 _MOST_EVENTS = 12
 _PURCHASES_BACK = 4
@@ -49,14 +49,14 @@ def _coupons(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
     held, day = inputs.held, situation.day
     paying = list(held.index[(held["coupon_cash"] > 0) & held["interest"]])
     singly = [[isin] for isin in _closing_the_gap(inputs, -held["coupon_cash"] * held["interest"])]
-    known = getattr(situation.definition, "missed_coupons", ())
+    assert inputs.bonds
     for isins in singly + [paying] * (len(paying) > 1):
         yield Trial(
             kind="bond",
             chance=odds.MISHANDLED / len(paying),
             what=discrepancy("their-missed-coupon", isins, day),
             change=Change(
-                {"missed_coupons": [*known, *(f"{isin}:{day}" for isin in isins)]},
+                inputs.bonds.without_coupons(situation.definition, isins, day),
                 first=day,
                 last=day,
             ),
@@ -65,7 +65,7 @@ def _coupons(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
 
 def _without_event(data: MarketData, event: "pd.Series[Any]") -> MarketData:
     events = data.tables["events"]
-    keys = ["date", "isin", "event"]
+    keys = list(TABLE_KEYS["events"])
     return with_table(data, "events", events[(events[keys] != event[keys]).any(axis=1)])
 
 
@@ -104,18 +104,17 @@ def _at_bid(prices: pd.DataFrame) -> dict[str, Any]:
 
 
 def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]:
-    done, target = inputs.bond_index, situation.target
-    assert done is not None
-    # The first purchase is the parameter start_prices, unless the history is anchored there.
-    starts = done.days[done.starts[bool(done.lead) or not situation.definition.anchor :]]
+    assert inputs.bonds
+    starts, target = inputs.bonds.purchase_days, situation.target
+    days = situation.replica.found.calculation.days
     # A spread is small, so the purchase may lie some rebalances before the first broken level.
     hidden = abs(target.gap) < 4 * target.blur or not target.at
     since = situation.found.days[target.at - 1]
     for day in starts[(starts < target.day) & (hidden | (starts >= since))][-_PURCHASES_BACK:]:
-        bought = done.bonds_on(done.days[np.searchsorted(done.days, day) + 1])
+        bought = inputs.bonds.held_on(days[np.searchsorted(days, day) + 1])
         prices = situation.replica.data(situation.before.change, day, day).tables["prices"]
         quotes = prices[prices["date"] == pd.Timestamp(day)].astype({"isin": str}).set_index("isin")
-        paid = bought.astype({"isin": str}).groupby("isin")["base_price"].max() - quotes["bid"]
+        paid = bought["base_price"] - quotes["bid"]
         paid = paid[paid > 1e-9].sort_values(ascending=False)
         if len(quotes) and (quotes["ask"] == quotes["bid"]).all():
             # Some spread fits any gap, so it is in doubt only where the break follows at once.
@@ -220,11 +219,8 @@ def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[Tria
             change=_adding_event(day, isin, "flat"),
         )
     # A price return index may count the interest that is paid with a redemption.
-    assert inputs.bond_index is not None
-    paid = inputs.bond_index.definition.proceeds_include_accrued()
-    at_par = _closing_the_gap(
-        inputs, PAR - held["bid"] + held["accrued"] * (float(paid) - held["interest"]), most
-    )
+    interest = held["accrued"] * (held["redemption_interest"].astype(float) - held["interest"])
+    at_par = _closing_the_gap(inputs, _PAR - held["bid"] + interest, most)
     for isin in at_par:
         yield Trial(
             kind="bond",
@@ -232,8 +228,8 @@ def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[Tria
             standing="rare",
             choices=2,
             subject=("redemption", isin),
-            what=discrepancy("unreported-redemption", isin, day, None, PAR),
-            change=_adding_event(day, isin, "redemption", PAR),
+            what=discrepancy("unreported-redemption", isin, day, None, _PAR),
+            change=_adding_event(day, isin, "redemption", _PAR),
         )
     if not lasts:
         return  # with a price to be estimated, any bond fits one level
@@ -249,7 +245,7 @@ def _redemption(day: np.datetime64, isin: str, bid: float, chance: float) -> Fit
         return discrepancy("unreported-redemption", isin, day, None, *implied.first)
 
     def density(prices: Floats) -> Floats:
-        near = (odds.move_density(prices[:, 0] - each, _USUAL_PREMIUM) for each in (PAR, bid))
+        near = (odds.move_density(prices[:, 0] - each, _USUAL_PREMIUM) for each in (_PAR, bid))
         return np.asarray(sum(near) / 2)
 
     return Fit(

@@ -15,8 +15,8 @@ from indexcore.control.diagnosis.suspects.peers import common_paths
 from indexcore.control.diagnosis.trials import Situation
 from indexcore.control.edits import with_bids, with_values
 from indexcore.inputs.model import MarketData, Series, SeriesKind
-from indexcore.methodologies.bond_index.calculation import BondCalculation
-from indexcore.methodologies.fund_index.calculation import FundCalculation
+from indexcore.methodologies.common.dependence import BondPortfolio
+from indexcore.methodologies.registry import dependence_of
 
 _SERIES_DAYS, _BOND_DAYS = 70, 20  # before the break; a volatility window remembers that long
 _DAYS_AFTER = 12
@@ -147,25 +147,21 @@ class DayInputs:
         days = self._days(_BOND_DAYS)
         return self.situation.replica.data(self.situation.before.change, days[0], days[-1])
 
-    @cached_property
-    def bond_index(self) -> BondCalculation[Any] | None:
-        done = self.situation.replica.found.calculation
-        return done if isinstance(done, BondCalculation) else None
+    @property
+    def bonds(self) -> BondPortfolio | None:
+        return self.situation.replica.bonds
 
     @property
     def bought_on(self) -> np.datetime64:
         """The Rebalance Day before a bond index's break."""
-        done = self.bond_index
-        assert done is not None
-        return as_day(done.days[done.starts[done.period_of(self.situation.target.day)]])
+        assert self.bonds
+        days = self.bonds.opening_days
+        return as_day(days[max(int(np.searchsorted(days, self.situation.target.day)) - 1, 0)])
 
     def _days(self, back: int) -> Dates:
         """The calculation days around the break, also before the history begins."""
         done, day = self.situation.found.calculation, self.situation.target.day
-        if isinstance(done, FundCalculation):
-            days = done.basket_days
-        else:
-            days = done.definition.calendar().days(day - 2 * back * DAY, done.days[-1])
+        days = dependence_of(done).input_days(day - 2 * back * DAY)
         at = int(np.searchsorted(days, day))
         return days[max(at - back, 0) : at + _DAYS_AFTER + 1]
 
@@ -184,11 +180,11 @@ class DayInputs:
         stale = situation.definition.max_stale_days * DAY
         if not ((series.dates <= day) & (series.dates >= day - 2 * stale)).any():
             return
-        days = self._days(_BOND_DAYS if self.bond_index else _SERIES_DAYS)
+        days = self._days(_BOND_DAYS if self.bonds else _SERIES_DAYS)
         rows = np.searchsorted(series.dates, days, side="right") - 1
         days, rows = days[rows >= 0], rows[rows >= 0]
         at, filled = int(np.searchsorted(days, day)), series.dates[rows] != days
-        divides = kind == "fx" and self._divides_by(series.id)
+        divides = kind == "fx" and situation.replica.dependence.divides_by(series.id)
         one_day = replace(situation, until=situation.day)
         before, level = situation.found.calculation.unrounded[situation.row - 1 :][:2]
         # A rate acts a day or more later.
@@ -206,28 +202,15 @@ class DayInputs:
             if abs(rise) > 1e-12 * level:
                 yield replace(found, points=float(rise) / found.effect(nudged), published=series)
 
-    def _divides_by(self, name: str) -> bool:
-        hedges = getattr(self.situation.definition, "hedges", {}).values()
-        return bool(self.bond_index) or any(
-            each.fx.id == name and each.quoted_in == "fund-currency" for each in hedges
-        )
-
     @cached_property
     def held(self) -> pd.DataFrame:
         """The bonds that earn the day's return, by ISIN. "points" is as for an `Input`."""
-        done, day = self.bond_index, self.situation.target.day
-        if done is None or day == done.days[0] or day not in done.days:
+        days, day = self.situation.replica.found.calculation.days, self.situation.target.day
+        if self.bonds is None or day not in days[1:]:
             return pd.DataFrame()
-        rows = done.bonds_on(day).astype({"isin": str}).dropna(subset="bid")
-        rows["interest"] = getattr(self.situation.definition, "return_type", "total") == "total"
-        base = rows["base_price"] + (rows["base_accrued"] + rows["base_cpadj"]) * rows["interest"]
+        rows = self.bonds.held_on(day)
         level = self.situation.found.calculation.unrounded[self.situation.row - 1]
-        rows["points"] = level * rows["weight"] / base * rows["fx"] / rows["base_fx"]
-        if not done.method.REINVESTS_DAILY:  # a bond's weight then includes its cash
-            nominal = rows["holding"] * rows["fx"] * (rows["points"] > 0)
-            rows["points"] = nominal * float((rows["points"] / nominal).quantile(0.25))
-        rows["points"] = rows.groupby("isin")["points"].transform("sum")
-        return rows.drop_duplicates("isin").set_index("isin")
+        return rows.assign(points=level * rows["sensitivity"])
 
     @cached_property
     def bids(self) -> list[Input]:

@@ -17,7 +17,6 @@ from indexcore.inputs.model import MarketData
 
 _NEAR = 35 * DAY
 _RECENT = 10 * DAY
-VOLATILITY_MEMORY = 95 * DAY
 _MOST_TRIED = 5
 
 
@@ -69,7 +68,7 @@ def missing_prices(situation: Situation) -> Iterator[Fit]:
         if skipped.size and (fit := _filling(found, skipped[:_MOST_TRIED])):
             yield fit
     # A day skipped before the first compared one acts through the volatility.
-    supplied = found.supplied
+    supplied, memory = found.supplied, situation.replica.dependence.PRICE_MEMORY_DAYS * DAY
     published = supplied.dates[np.append(True, np.diff(supplied.values) != 0)]
     for entry in found.calculation.log:
         if entry.kind != "skipped" or not entry.first:
@@ -77,7 +76,7 @@ def missing_prices(situation: Situation) -> Iterator[Fit]:
         skip = np.datetime64(entry.first)
         is_known = skip in published
         is_possible = skip < supplied.dates[0] and situation.confirmed < 2
-        if day - VOLATILITY_MEMORY < skip < found.days[0] and (is_known or is_possible):
+        if day - memory < skip < found.days[0] and (is_known or is_possible):
             if not (fit := _filling(found, np.array([skip]))):
                 continue
             if not is_known:  # the fund may well have been closed

@@ -140,7 +140,7 @@ def doubtful(situation: Situation, inputs: DayInputs, revisions: Revisions) -> I
         warned = _warned(situation, each, revisions.days_of(each.name))
         # Through the volatility, a fund's price can act for weeks.
         # A fund's hedge carries a wrong exchange rate on, and a digit may turn days later.
-        back = LONGEST_RUN if each.kind == "fx" and not inputs.bond_index else situation.unseen
+        back = LONGEST_RUN if each.kind == "fx" and not inputs.bonds else situation.unseen
         earliest = 1 if each.kind == "price" else max(each.at - back, 1)
         doubts = (
             _doubt(each, at, inputs.count(each.kind), warned)

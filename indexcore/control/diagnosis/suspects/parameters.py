@@ -12,17 +12,13 @@ from indexcore.control.diagnosis.changes import Change
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
 from indexcore.control.diagnosis.fitting import consistent, residuals, significant
 from indexcore.control.diagnosis.trials import Fit, Implied, Situation, Trial
-from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.common.dotted import is_within
 from indexcore.methodologies.common.parameters import Parameter, alternatives, parameters
+from indexcore.methodologies.common.variation import Among, Fitted, Neighbours
 from indexcore.methodologies.common.wording import as_text
 
-_OTHER_BASIS = {360: 365, 365: 360}
-_DAYS_A_YEAR = (250, 252, 260, 365)
-_OF_THE_START = ("first_", "basket_start_", "start_")
-_ACT_AT_ONCE = ("vol_target", "max_leverage")
-_LONG_MATCH = 1000  # days, by when any other number would have shown
+_SMALL_CHANGE = 0.01  # of a number that is zero, and declares no usual change
 _DAYS_BACK, _DAYS_ON = 260, 60  # around a break, for the date of an amendment
 _DATES_TRIED = 2
 _UNDATED = 3  # times rarer than another number throughout
@@ -32,61 +28,39 @@ _AS_GOOD = 3.0  # in squared rooms: three standard deviations of the rounding
 
 
 @dataclass(frozen=True)
-class _Number:
-    usual_change: float
-    share: float = 1 / 3  # of the value, which counts instead if that is more
-    starts: tuple[float, ...] = (1.0,)  # as multiples of the value
-    rarity: float = 1.0
+class FittedParameter:
+    name: str
+    value: float
+    unit: str
+    how: Fitted
+    chance: float
 
+    @property
+    def usual_change(self) -> float:
+        return max(self.how.usual_change, self.how.share * abs(self.value)) or _SMALL_CHANGE
 
-# By the end of the name. A cap that never binds has no slope, nor has a target while the cap binds,
-# so those are approached from below too.
-_NUMBERS = {
-    "fee": _Number(0.005),
-    "fee_points": _Number(0.1),
-    "vol_target": _Number(0.005, starts=(1.0, 0.6)),
-    "fixed_exposure": _Number(0.1),
-    "max_leverage": _Number(0.1, starts=(1.0, 0.7, 0.45)),
-    "spread": _Number(0.15),
-    "decays": _Number(0.02, share=0),
-    "country_cap": _Number(0.03, share=0, starts=(1.0, 0.85, 1.2)),
-}
+    def allowed(self, values: Floats) -> float:
+        """The value within its limits, since a fit may overshoot zero on its way there."""
+        return float(values[0]) if self.how.signed else max(float(values[0]), 0.0)
 
 
 def conventions(situation: Situation) -> Iterator[Trial]:
     listed = [each for each in parameters(situation.definition) if each.value is not None]
     others, taken = alternatives(situation.definition), situation.before.change.settings
-    void = ("amendments.", "anchor.", *_OF_THE_START * bool(situation.definition.anchor))
     for each in listed:
-        if each.name not in taken and not each.name.startswith(void):
+        if each.name not in taken and not is_within(each.name, "amendments"):
             for value in dict.fromkeys((*others.get(each.name, ()), *_slips(each))):
                 yield _setting(each, value)
-    bases = {
-        each.name: _OTHER_BASIS[each.value]
-        for each in listed
-        if each.name.endswith(".day_basis") and each.value in _OTHER_BASIS
-    }
-    if len(bases) > 1 and len(set(bases.values())) == 1:
-        other = next(iter(bases.values()))
-        yield Trial(
-            kind="parameter",
-            chance=odds.OTHER_CONVENTION / len(bases),  # one alone comes first, if it does as well
-            throughout=True,
-            what=discrepancy("parameter", bases, (), _OTHER_BASIS[other], other, together=bases),
-            change=Change(bases),
-        )
     if situation.row == 0 and not situation.definition.anchor:
         start = next(each for each in listed if each.name == "start_level")
         yield replace(_setting(start, float(situation.found.official[0])), choices=1)
 
 
 def _slips(each: Parameter) -> list[Any]:
-    if each.name.endswith("_lag") or each.name.startswith("windows."):
+    if isinstance(each.variation, Neighbours):
         return [each.value - 1, each.value + 1]
-    if each.name.endswith("day_basis") and each.value in _OTHER_BASIS:
-        return [_OTHER_BASIS[each.value]]
-    if each.name == "days_per_year":
-        return [days for days in _DAYS_A_YEAR if days != each.value]
+    if isinstance(each.variation, Among):
+        return [value for value in each.variation.values if value != each.value]
     return []
 
 
@@ -102,46 +76,36 @@ def _setting(each: Parameter, value: Any) -> Trial:
     )
 
 
-def _numbers(situation: Situation, definition: Definition) -> Iterator[tuple[Parameter, _Number]]:
+def _numbers(situation: Situation, definition: Definition) -> Iterator[FittedParameter]:
     for each in parameters(definition):
-        if each.name in situation.before.change.settings:
-            continue  # an earlier break's cause
-        key = next(part for part in reversed(each.name.split(".")) if not part.isdigit())
-        if (number := _NUMBERS.get(key)) is None:
-            continue
-        if each.value is not None:
-            yield (
-                each,
-                replace(number, usual_change=max(number.usual_change, number.share * each.value)),
-            )
-        elif key == "spread":  # one that the definition does not know of
-            yield replace(each, value=0.0), replace(number, rarity=5)
-
-
-def _allowed(each: Parameter, values: Floats) -> float:
-    """A fit may overshoot zero on its way there, and only a spread can be negative."""
-    return float(values[0]) if each.name.endswith("spread") else max(float(values[0]), 0.0)
+        how = each.variation
+        is_taken = each.name in situation.before.change.settings  # by an earlier break's cause
+        if isinstance(how, Fitted) and not is_taken and not is_within(each.name, "amendments"):
+            if each.value is not None:
+                yield FittedParameter(each.name, each.value, each.unit, how, odds.OTHER_NUMBER)
+            elif how.zero_if_empty:
+                yield FittedParameter(each.name, 0.0, each.unit, how, odds.OTHER_NUMBER / 5)
 
 
 def _implied(
-    code: str, each: Parameter, implied: Implied, days: Any = (), **facts: Any
+    code: str, each: FittedParameter, implied: Implied, days: Any = (), **facts: Any
 ) -> Discrepancy:
-    value, *limits = (_allowed(each, v) for v in (implied.values, implied.least, implied.most))
+    value, *limits = (each.allowed(v) for v in (implied.values, implied.least, implied.most))
     return discrepancy(code, each.name, days, each.value, value, limits, unit=each.unit, **facts)
 
 
-def _number_fit(each: Parameter, number: _Number, start: float) -> Fit:
+def _number_fit(each: FittedParameter, start: float) -> Fit:
     return Fit(
         kind="parameter",
-        chance=odds.OTHER_NUMBER / number.rarity / len(number.starts),
+        chance=each.chance / len(each.how.starts),
         subject=each.name,
         throughout=True,
         what=lambda implied: _implied("parameter", each, implied),
-        change=lambda values: Change({each.name: _allowed(each, values)}),
+        change=lambda values: Change({each.name: each.allowed(values)}),
         start=np.array([each.value * start]),
         starts_unchanged=start == 1,
-        scale=number.usual_change / 3,
-        density=lambda values: odds.move_density(values[:, 0] - each.value, number.usual_change),
+        scale=each.usual_change / 3,
+        density=lambda values: odds.move_density(values[:, 0] - each.value, each.usual_change),
         round_numbers=True,
     )
 
@@ -149,19 +113,17 @@ def _number_fit(each: Parameter, number: _Number, start: float) -> Fit:
 def numbers(situation: Situation) -> Iterator[Trial | Fit]:
     if not situation.definition.anchor and situation.definition.carry == "unrounded":
         yield from _rounded_start(situation)
-    for each, number in _numbers(situation, situation.definition):
-        if situation.confirmed > _LONG_MATCH and each.name in ("fee", "vol_target"):
-            continue
-        for start in number.starts:
-            yield _number_fit(each, number, start)
-        if each.name == "max_leverage":
+    for each in _numbers(situation, situation.definition):
+        for start in each.how.starts:
+            yield _number_fit(each, start)
+        if each.how.no_limit:
             yield Trial(
                 kind="parameter",
                 chance=odds.OTHER_NUMBER / 4,
                 subject=each.name,
                 throughout=True,
                 what=discrepancy("parameter", each.name, (), each.value, unit=each.unit),
-                change=Change({each.name: 10.0}),
+                change=Change({each.name: each.how.no_limit}),
             )
 
 
@@ -202,14 +164,14 @@ def amendments(situation: Situation) -> Iterator[Fit]:
     if not situation.row:
         return
     definition = situation.definition
-    for each, number in _numbers(situation, definition.rules_on(situation.day)):
+    for each in _numbers(situation, definition.rules_on(situation.day)):
         if not any(is_within(each.name, allowed) for allowed in definition.AMENDABLE):
             continue
-        if each.name.endswith(("fee", "spread")) and _is_too_sudden(situation):
+        if each.how.accrues and _is_too_sudden(situation):
             continue
-        for start in number.starts:
-            fit = _number_fit(each, number, start)
-            if each.name == "country_cap":
+        for start in each.how.starts:
+            fit = _number_fit(each, start)
+            if each.how.at_rebalance:
                 dates, weights = _rebalances(situation)
             else:
                 dates, weights = _dates(situation, each, each.value * start, fit.scale / 10)
@@ -217,7 +179,8 @@ def amendments(situation: Situation) -> Iterator[Fit]:
                 continue  # that cannot be told from another value throughout
             # Where a cap binds on some days, the dates are only roughly right.
             if (
-                each.name in _ACT_AT_ONCE
+                len(each.how.starts) > 1
+                and not each.how.at_rebalance
                 and situation.target.day not in dates[np.argsort(-weights)[:_DATES_TRIED]]
             ):
                 at_once = _amended(situation, fit, each, situation.target.day, dates[:0])
@@ -240,27 +203,26 @@ def _is_too_sudden(situation: Situation) -> bool:
 
 def _rebalances(situation: Situation) -> tuple[Dates, Floats]:
     """A rule of selection acts from the first return after a rebalance: here, the latest one."""
-    done = situation.replica.found.calculation
-    assert isinstance(done, BondCalculation)
-    firsts = done.days[done.starts[1:] + 1]
+    days, bonds = situation.replica.found.calculation.days, situation.replica.bonds
+    firsts = days[np.searchsorted(days, bonds.opening_days[1:]) + 1] if bonds else days[:0]
     latest = firsts[firsts <= situation.target.day][-1:]
     return latest, np.full(len(latest), _DAYS_A_PERIOD)
 
 
 def _amended(
-    situation: Situation, fit: Fit, each: Parameter, date: np.datetime64, likely: Dates
+    situation: Situation, fit: Fit, each: FittedParameter, date: np.datetime64, likely: Dates
 ) -> Fit:
     day = as_date(date)
 
     def what(implied: Implied) -> Discrepancy:
         possible = np.union1d(likely, as_days([day]))
-        if each.name in _ACT_AT_ONCE:
-            again = _dates(situation, each, _allowed(each, implied.values), fit.scale / 10)[0]
+        if len(each.how.starts) > 1 and not each.how.at_rebalance:
+            again = _dates(situation, each, each.allowed(implied.values), fit.scale / 10)[0]
             possible = np.union1d(again, as_days([day]))
         return _implied("amendment", each, implied, day, possible_days=possible.tolist())
 
     def change(values: Floats) -> Change:
-        return Change({f"{each.name}@{day}": _allowed(each, values)}, first=day)
+        return Change({f"{each.name}@{day}": each.allowed(values)}, first=day)
 
     def throughout(values: Floats) -> Fit:
         """While a cap binds a target has no effect, so the fit for all days can miss this value."""
@@ -274,7 +236,9 @@ def _amended(
         throughout=False,
         what=what,
         change=change,
-        simpler=throughout if each.name in _ACT_AT_ONCE and not amended else None,
+        simpler=throughout
+        if len(each.how.starts) > 1 and not each.how.at_rebalance and not amended
+        else None,
     )
 
 
@@ -283,7 +247,7 @@ def _daily_growth(levels: Floats, published: Floats, rounded: bool) -> Floats:
 
 
 def _dates(
-    situation: Situation, each: Parameter, value: float, nudge: float
+    situation: Situation, each: FittedParameter, value: float, nudge: float
 ) -> tuple[Dates, Floats]:
     """The days from which another value could mend the break, and how well each would.
 

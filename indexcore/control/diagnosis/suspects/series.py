@@ -90,7 +90,7 @@ def _misreadings(
         )
     if situation.is_newest and situation.definition.anchor and situation.confirmed < 1:
         return  # on one return, a series that is shifted throughout looks like one wrong value
-    if not inputs.bond_index or shows or situation.confirmed < 3:
+    if not inputs.bonds or shows or situation.confirmed < 3:
         for later in (True, False):
             what = discrepancy("shifted-series", each.name, later=later)
             yield what, _shifted(values, 0, later), False

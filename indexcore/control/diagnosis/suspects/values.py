@@ -23,7 +23,7 @@ def guessed(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
     """An input that looks sound has another value, on either side."""
     gap, rebalanced = situation.target.gap, _rebalanced(situation, inputs)
     # Unless its effect can last, one level says no more of an input than `Input.needed` does.
-    lasting = ("price",) if inputs.bond_index else ("price", "fx")
+    lasting = ("price",) if inputs.bonds else ("price", "fx")
     lasts = situation.target.kind == "lasting" or bool(rebalanced)
     series = [each for each in inputs.series if lasts or each.kind in lasting]
     for each in dict.fromkeys([*series, *rebalanced, *_off_their_path(situation, inputs)]):
@@ -32,7 +32,7 @@ def guessed(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
         ):
             continue
         yield _another_value(each, inputs.count(each.kind))
-    if situation.target.kind == "lasting" and not inputs.bond_index:
+    if situation.target.kind == "lasting" and not inputs.bonds:
         # A hedge is set at the day before's exchange rate.
         for each in (each for each in series if each.kind == "fx" and each.at > 1):
             yield _another_value(replace(each, at=each.at - 1), inputs.count("fx"))
@@ -73,11 +73,11 @@ def _rebalanced(situation: Situation, inputs: DayInputs) -> list[Input]:
 
     That part follows from the bond's weights before and after. These bonds' weights fit it best.
     """
-    done, target = inputs.bond_index, situation.target
-    if not (done and target.day in done.days[done.starts] and _goes_on(situation)):
+    target, days = situation.target, situation.replica.found.calculation.days
+    if not (inputs.bonds and target.day in inputs.bonds.opening_days and _goes_on(situation)):
         return []
     step = _next_step(situation)
-    after = replace(situation, target=target._replace(day=done.days[done.days > target.day][0]))
+    after = replace(situation, target=target._replace(day=days[days > target.day][0]))
     points = DayInputs(after).held["points"]
 
     def miss(each: Input) -> float:

@@ -5,9 +5,7 @@ from dataclasses import replace
 
 from indexcore.arrays import as_date
 from indexcore.control.diagnosis.trials import Fit, Situation, Trial
-from indexcore.methodologies.bond_index.calculation import BondCalculation
-from indexcore.methodologies.common.calculation import Calculation
-from indexcore.methodologies.common.definition import Definition
+from indexcore.methodologies.common.dependence import BondPortfolio
 
 _BUDGET = 10_000_000  # bond-days, a few seconds of work
 _RUNS_OF_A_FIT = 6
@@ -17,9 +15,8 @@ _EARLY_DAYS = 90
 
 
 class WholeHistory:
-    def __init__(self, done: Calculation[Definition]) -> None:
-        periods = done.periods if isinstance(done, BondCalculation) else ()
-        self._size = sum(len(each.days) * len(each.bonds) for each in periods)
+    def __init__(self, bonds: BondPortfolio | None) -> None:
+        self._size = bonds.bond_days if bonds else 0
         self._left = _BUDGET
         self.untried = 0
 
