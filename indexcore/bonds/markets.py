@@ -42,7 +42,7 @@ MARKETS = {
     "NO": Market("Norway", "NOK", 1, ("ACT/365F",), ex_dividend_days=(), level_coupons=True),
     "NZ": Market("New Zealand", "NZD", 2, ex_dividend_days=(9, 10), ex_dividend_basis="calendar"),
     "SE": Market("Sweden", "SEK", 1, ("30E/360",), ex_dividend_days=(4, 5)),
-    "SG": Market("Singapore", "SGD", 2, ex_dividend_days=(3, 2)),
+    "SG": Market("Singapore", "SGD", 2, ex_dividend_days=(3,)),
     "US": Market("the United States", "USD", 2, full_first_coupon=True),
 }
 _BY_CURRENCY = {each.currency: each for each in (*MARKETS.values(), EURO_AREA)}

@@ -48,6 +48,9 @@ def payments(one, since):
         (government("CH", "2027-06-27", 3.25), "2018-01-24", 3.25 * 207 / 360),  # "207 days"
         (government("JP", "2030-11-20", 2.9), "2019-11-19", 1.45),  # JP1300041009
         (government("JP", "2018-01-25", 1.35), "2008-03-10", 1.35 * 45 / 365),  # with 29 February
+        # Both examples of Singapore's market rules; 12 May is the ex-date itself.
+        (government("SG", "2004-11-15", 5.125), "1998-06-30", 5.125 / 2 * 46 / 184),
+        (government("SG", "2004-11-15", 5.125), "1998-05-12", -5.125 / 2 * 3 / 181),
     ],
 )
 def test_published_accrued_interest(one, settlement, published):

@@ -2,14 +2,15 @@
 
 import datetime as dt
 from collections.abc import Callable
-from typing import Annotated, ClassVar, Literal, TypeAlias
+from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
-from indexcore.arrays import DAY, Dates, Day, Integers, as_day
+from indexcore.arrays import DAY, Dates, Day, Integers, as_day, as_days
 from indexcore.bonds.vocabulary import BOND_TYPES, ISSUER_TYPES
+from indexcore.errors import InputError
 from indexcore.inputs.model import Needs, SeriesNeed
 from indexcore.methodologies.common.definition import Date, Definition, parameter
 
@@ -31,6 +32,15 @@ def missed_coupon(text: str) -> tuple[str, dt.date]:
         raise ValueError("write ISIN:YYYY-MM-DD") from None
 
 
+def postponement(text: str) -> tuple[dt.date, dt.date]:
+    """The scheduled day and the later one."""
+    try:
+        scheduled, day = (dt.date.fromisoformat(part.strip()) for part in text.split(":"))
+    except ValueError:
+        raise ValueError("write both days, as 2020-03-31:2020-04-02") from None
+    return scheduled, day
+
+
 Country: TypeAlias = Annotated[str, Field(pattern="^[A-Z]{2}$")]
 Currency: TypeAlias = Annotated[str, Field(pattern="^[A-Z]{3}$")]
 Amount: TypeAlias = Annotated[float, Field(ge=0)]
@@ -39,6 +49,9 @@ BondType: TypeAlias = Annotated[str, AfterValidator(one_of(BOND_TYPES))]
 IssuerType: TypeAlias = Annotated[str, AfterValidator(one_of(ISSUER_TYPES))]
 MissedCoupon: TypeAlias = Annotated[
     str, AfterValidator(lambda text: "{}:{}".format(*missed_coupon(text)))
+]
+Postponement: TypeAlias = Annotated[
+    str, AfterValidator(lambda text: "{}:{}".format(*postponement(text)))
 ]
 
 
@@ -87,6 +100,24 @@ class BondDefinition(Definition):
     missed_coupons: tuple[MissedCoupon, ...] = parameter(
         "Coupons to leave out, each as ISIN:YYYY-MM-DD with the day it is due or received", ()
     )
+    postponed_rebalances: tuple[Postponement, ...] = parameter(
+        "Rebalances that the provider put off, each as YYYY-MM-DD:YYYY-MM-DD, from and to", ()
+    )
+    exchange_currencies: tuple[Currency, ...] = parameter(
+        "Further currencies in which an exchange may give bonds", ()
+    )
+
+    @model_validator(mode="after")
+    def _postponed_once_to_a_business_day(self) -> Self:
+        pairs = self.postponements()
+        for scheduled, day in pairs:
+            if day <= scheduled or not self.calendar().is_open(as_days([day])).item():
+                raise ValueError(
+                    f"postponed_rebalances: {day} is no business day after {scheduled}"
+                )
+            if [each for each, _ in pairs].count(scheduled) > 1:
+                raise ValueError(f"postponed_rebalances has {scheduled} twice. Keep its final day")
+        return self
 
     def bond_currencies(self) -> tuple[str, ...]:
         raise NotImplementedError
@@ -95,10 +126,10 @@ class BondDefinition(Definition):
         return self.currency + currency
 
     def needs(self) -> Needs:
+        eligible = {each for rules in self.periods() for each in rules.bond_currencies()}
         rates = tuple(
             SeriesNeed(self.fx_id(each), "fx", f"{each} for 1 {self.currency}", optional=True)
-            for each in sorted({c for rules in self.periods() for c in rules.bond_currencies()})
-            if each != self.currency
+            for each in sorted({*eligible, *self.exchange_currencies} - {self.currency})
         )
         return Needs(rates, self.TABLES, ("events",))
 
@@ -111,8 +142,8 @@ class BondDefinition(Definition):
         return pd.DataFrame(self.days_of(self.rebalance_days(first, last)))
 
     def first_returns(self, rebalance_days: Dates) -> Dates:
-        """The business day after each of these, which are ascending."""
-        calendar = self.calendar()
+        """The business day after each of these as it was scheduled. They are ascending."""
+        calendar, rebalance_days = self.calendar(), self.as_scheduled(rebalance_days)
         days = calendar.days(rebalance_days[0], calendar.shift(rebalance_days[-1], 1))
         return days[np.searchsorted(days, rebalance_days, side="right")]
 
@@ -123,11 +154,36 @@ class BondDefinition(Definition):
         return self.period_of(self.first_returns(rebalance_days))
 
     def rebalance_days(self, first: Day, last: Day) -> Dates:
+        """From `first` to `last`, after any postponement."""
+        days = self._scheduled_days(first, last)
+        for scheduled, day in self.postponements():
+            if self._scheduled_days(scheduled, day).tolist() != [scheduled]:
+                raise InputError(
+                    f"postponed_rebalances: {scheduled} must be a rebalance day of {self.ticker}, "
+                    f"and {day} must lie between it and the next."
+                )
+            days = np.union1d(days[days != as_day(scheduled)], as_days([day]))
+        within: Dates = days[(days >= as_day(first)) & (days <= as_day(last))]
+        return within
+
+    def _scheduled_days(self, first: Day, last: Day) -> Dates:
         ends = self.calendar().month_ends(first, last)
         month = ends.astype("datetime64[M]").astype(np.int64) % 12 + 1
         chosen = np.array([np.isin(month, rules.rebalance_months) for rules in self.periods()])
         regular: Dates = ends[chosen[self.rules_at(ends), np.arange(len(ends))]]
         return regular
+
+    def postponements(self) -> list[tuple[dt.date, dt.date]]:
+        """Each scheduled day with the later one. The first purchase is always on the start date."""
+        pairs = map(postponement, self.postponed_rebalances)
+        return [(scheduled, day) for scheduled, day in pairs if scheduled > self.start_date]
+
+    def as_scheduled(self, rebalance_days: Dates) -> Dates:
+        """With each postponed day put back."""
+        for scheduled, day in self.postponements():
+            is_later = rebalance_days == as_day(day)
+            rebalance_days = np.where(is_later, as_day(scheduled), rebalance_days)
+        return rebalance_days
 
     def days_of(self, rebalance_days: Dates) -> dict[str, Dates]:
         """The days named in `lags`, for ascending business days on which the index rebalances."""
@@ -135,10 +191,11 @@ class BondDefinition(Definition):
             return dict.fromkeys(self.lags(), rebalance_days)
         lags = np.array([list(rules.lags().values()) for rules in self.periods()])
         lags, calendar = lags[self.rules_at(rebalance_days)], self.calendar()
-        first = calendar.shift(rebalance_days[0], -int(lags.max()))
-        days = calendar.days(first, rebalance_days[-1])
-        at = np.searchsorted(days, rebalance_days)
-        return {name: days[at - lag] for name, lag in zip(self.lags(), lags.T, strict=True)}
+        scheduled = self.as_scheduled(rebalance_days)
+        days = calendar.days(calendar.shift(scheduled[0], -int(lags.max())), scheduled[-1])
+        at = np.searchsorted(days, scheduled)
+        named = {name: days[at - lag] for name, lag in zip(self.lags(), lags.T, strict=True)}
+        return named | {"rebalance_day": rebalance_days}
 
     def first_day(self) -> np.datetime64:
         """The start, or the business day before it if the start is not one."""

@@ -119,6 +119,10 @@ class Method(ABC, Generic[B_co]):
             levels.append(round_one(levels[-1], decimals) * factor)
         return np.array(levels[1:])
 
+    def scheduled_day(self, rebalance: Rebalance) -> int:
+        """The rebalance day that the selection was made for, before any postponement."""
+        return number(self.definition.as_scheduled(as_days([rebalance.rebalance_day]))[0])
+
     def weighing_day(self, rebalance: Rebalance) -> int:
         """The day whose prices fix the factors."""
         return rebalance.selection_day
@@ -160,6 +164,7 @@ class Method(ABC, Generic[B_co]):
         amounts = self.amounts(day, notes)
         verdicts = self.eligible(rebalance, amounts)
         self.universe.doubt_amounts(verdicts.passed, day, notes)
+        self.market.doubt_types(np.flatnonzero(verdicts.passed), day, notes)
         for reason in (NO_PRICE, NO_AMOUNT, NO_RATING):
             if (bonds := verdicts.rejected(reason)).size:
                 # A bond without an issue date has no price until it exists, which is no fault.

@@ -24,12 +24,18 @@ from indexcore.methodologies.bond_index.data.supplied_accrued import supplied_ac
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.holdings.bond_days import bond_days
 from indexcore.methodologies.bond_index.holdings.composition import compose
+from indexcore.methodologies.bond_index.holdings.continuity import review_events
 from indexcore.methodologies.bond_index.holdings.guards import guard
 from indexcore.methodologies.bond_index.holdings.period import hold
 from indexcore.methodologies.bond_index.holdings.positions import Held
 from indexcore.methodologies.bond_index.holdings.rebuilding import rebuilt
 from indexcore.methodologies.bond_index.method import Method, Totals
-from indexcore.methodologies.bond_index.timeline import amendments_log, covered, timeline
+from indexcore.methodologies.bond_index.timeline import (
+    amendments_log,
+    covered,
+    postponements_log,
+    timeline,
+)
 from indexcore.methodologies.common.calculation import workings_expected
 
 B = TypeVar("B", bound=BondDefinition)
@@ -102,6 +108,7 @@ def run(
         periods.append(hold(method, compositions[-1], numbers[first : last + 1], at_ask, notes))
         valued = bond_days(market, periods[-1], notes)
         guard(market, compositions[-1], valued)
+        review_events(market, valued, notes)
         totals.append(method.totals(valued))
         _check(totals[-1].growth, days[first + 1 :])
         if analytics:
@@ -122,6 +129,7 @@ def run(
     unmet = (each for each in definition.missed_coupons if each not in notes.missed)
     log += [NO_SUCH_COUPON.about(each) for each in unmet]
     log += amendments_log(definition, line)
+    log += postponements_log(definition, line)
     log += supplied_accrued_log(market, [(each.days, each.bonds) for each in periods])
     ever_held = np.flatnonzero(np.bincount(np.concatenate([each.bonds for each in periods])))
     log += departures(market.universe.terms, market.universe.isin, ever_held, days[0])

@@ -25,6 +25,11 @@ PRICES_END = Notice(
     "The prices end on {ended}, so the history ends before {asked}.",
     warning=True,
 )
+POSTPONED = Notice(
+    "rebalance-postponed",
+    "assumed",
+    "The rebalance of {scheduled} is postponed to {day}, with the same selection and factors.",
+)
 FIRST_ACTS = Notice(
     "amendment-first-acts",
     "assumed",
@@ -122,3 +127,10 @@ def amendments_log(definition: BondDefinition, line: Timeline) -> Iterator[LogEn
             yield FIRST_ACTS.about(
                 "Amendment", each.since, since=each.since, rebalance=as_date(day)
             )
+
+
+def postponements_log(definition: BondDefinition, line: Timeline) -> Iterator[LogEntry]:
+    first, last = line.days[[0, -1]].tolist()
+    for scheduled, day in definition.postponements():
+        if day >= first and scheduled <= last:
+            yield POSTPONED.about("Rebalance", scheduled, day, scheduled=scheduled, day=day)

@@ -21,7 +21,7 @@ class GdpWeightedBonds(BondDefinition):
     TABLES: ClassVar = (*BondDefinition.TABLES, "gdp")
     AMENDABLE: ClassVar = (
         *BondDefinition.AMENDABLE, "developed", "min_amount", "min_maturity_months", "gdp_years",
-        "gdp_available_month",
+        "gdp_available_month", "gdp_base_year",
     )  # fmt: skip
 
     nyse_holidays: Literal["listed", "actual"] = parameter(
@@ -42,6 +42,9 @@ class GdpWeightedBonds(BondDefinition):
         7,
         ge=1,
         le=12,
+    )
+    gdp_base_year: int = parameter(
+        "Year in whose constant dollars GDP is measured", 2010, ge=1900, le=2150
     )
     cash_fx: Literal["daily", "payment"] = parameter(
         "Cash is converted at each day's rate (daily), or once when it is paid (payment)", "daily"

@@ -1,37 +1,82 @@
 """The GDP figures that a Selection Day may use (SOLGGDP §2.2)."""
 
+from collections.abc import Collection
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import Floats, Integers, as_days
+from indexcore.arrays import Flags, Floats, Integers, as_days
 from indexcore.bonds.dates import numbered
 from indexcore.errors import InputError
-from indexcore.methodologies.bond_index.data.lookups import NEVER, source
+from indexcore.methodologies.bond_index.data.lookups import source
 from indexcore.methodologies.gdp_weighted_bonds.definition import GdpWeightedBonds
 
 
+class GdpWindow(NamedTuple):
+    years: Integers
+    gdp: Floats  # countries × years
+    rows: Integers  # where each of those is in the table
+    base_year: int | None  # of their constant dollars, if the table says
+    newest_base_year: int | None  # of any figures that were available
+
+
 class GdpTable:
-    def __init__(self, definition: GdpWeightedBonds, table: pd.DataFrame) -> None:
+    """Of several figures for a year, the latest that is available counts.
+
+    A figure without a date is the first of them. One without a base year goes with any base.
+    """
+
+    def __init__(
+        self, definition: GdpWeightedBonds, table: pd.DataFrame, countries: Collection[str]
+    ) -> None:
         self.source, self._count = source(table, "gdp"), definition.gdp_years
-        table = table[table["gdp"].notna()]
-        year = table["year"].to_numpy(np.int64)
+        self._named_base = definition.gdp_base_year
+        year, stated = table["year"].to_numpy(np.int64), as_days(table["available"])
         month = (year + 1 - 1970) * 12 + definition.gdp_available_month - 1
-        available = as_days(table["available"])
-        available = np.where(np.isnat(available), as_days(month.view("datetime64[M]")), available)
+        available = np.where(np.isnat(stated), as_days(month.view("datetime64[M]")), stated)
+        base = np.full(len(table), np.nan)
+        if "base_year" in table:
+            base = table["base_year"].to_numpy(float)
 
-        codes, countries = pd.factorize(table["country"])
-        self._row_of = {country: row for row, country in enumerate(countries)}
-        # Blank years in front let a window reach back past the table; a blank row ends it.
-        self._first_year = int(year.min(initial=9999)) - self._count
-        shape = len(countries) + 1, int(year.max(initial=self._first_year)) - self._first_year + 1
-        self._gdp, self._available = np.full(shape, np.nan), np.full(shape, NEVER)
-        self._gdp[codes, year - self._first_year] = table["gdp"].to_numpy(float)
-        self._available[codes, year - self._first_year] = numbered(available)
+        order = np.lexsort((~np.isnan(base), numbered(available), ~np.isnat(stated)))
+        wanted = (table["gdp"].notna() & table["country"].isin(countries)).to_numpy()
+        self._rows = rows = order[wanted[order]].astype(np.int64)
+        self._gdp, self._base = table["gdp"].to_numpy(float), base[rows]
+        self._year, self._available = year[rows], numbered(available[rows])
+        self._country, self._names = pd.factorize(table["country"].to_numpy(object)[rows])
 
-    def window(self, countries: list[str], day: int) -> tuple[Integers, Floats]:
-        """The years up to the latest that every country has, and the GDP as countries × years."""
-        rows = [self._row_of.get(country, -1) for country in countries]
-        known = self._available[rows] <= day
+    def window(self, countries: list[str], day: int) -> GdpWindow:
+        """The years up to the latest that every country has, all in the dollars of one year.
+
+        That is the definition's base year if it has enough figures, and else the newest that has.
+        """
+        place = pd.Index(countries).get_indexer(pd.Index(self._names))[self._country]
+        known = (self._available <= day) & (place >= 0)
+        stated = np.unique(self._base[known & ~np.isnan(self._base)])[::-1].astype(int).tolist()
+        faults = []
+        for base in sorted(stated, key=lambda each: each != self._named_base) or [None]:
+            usable = known & (np.isnan(self._base) | (self._base == base))
+            try:
+                years, rows = self._latest(countries, place, usable, day)
+            except InputError as fault:
+                faults.append(fault)
+            else:
+                return GdpWindow(years, self._gdp[rows], rows, base, max(stated, default=None))
+        if len(stated) > 1:
+            bases = " and ".join(map(str, stated))
+            raise InputError(f"{faults[0]} Dollars of {bases} are not mixed: supply them in one.")
+        raise faults[0]
+
+    def _latest(
+        self, countries: list[str], place: Integers, usable: Flags, day: int
+    ) -> tuple[Integers, Integers]:
+        year = self._year[usable]
+        # Blank years in front let a window reach back past the table.
+        first_year = int(year.min(initial=9999)) - self._count
+        vintage = np.full((len(countries), int(year.max(initial=first_year)) - first_year + 1), -1)
+        np.maximum.at(vintage, (place[usable], year - first_year), np.flatnonzero(usable))
+        known = vintage >= 0
         if not (any_year := known.any(axis=1)).all():
             raise self._lacking(countries[np.argmin(any_year)], "", day)
         common = np.flatnonzero(known.all(axis=0))
@@ -39,9 +84,9 @@ class GdpTable:
         latest = common[-1] if common.size else latest_of_each.min()
         columns = np.arange(latest + 1 - self._count, latest + 1)
         if (gaps := np.argwhere(~known[:, columns])).size:
-            year = columns[gaps[0, 1]] + self._first_year
-            raise self._lacking(countries[gaps[0, 0]], f" for {year}", day)
-        return columns + self._first_year, self._gdp[rows][:, columns]
+            missing = columns[gaps[0, 1]] + first_year
+            raise self._lacking(countries[gaps[0, 0]], f" for {missing}", day)
+        return columns + first_year, self._rows[vintage[:, columns]]
 
     def _lacking(self, country: str, year: str, day: int) -> InputError:
         return InputError(

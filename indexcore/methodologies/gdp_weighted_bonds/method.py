@@ -1,5 +1,7 @@
 """Eligibility, country weights and the base market value formula of SOLGGDP."""
 
+import datetime as dt
+
 import numpy as np
 
 from indexcore.arrays import Floats
@@ -22,15 +24,44 @@ from indexcore.methodologies.bond_index.method import (
     Totals,
 )
 from indexcore.methodologies.gdp_weighted_bonds.definition import GdpWeightedBonds
-from indexcore.methodologies.gdp_weighted_bonds.gdp import GdpTable
+from indexcore.methodologies.gdp_weighted_bonds.gdp import GdpTable, GdpWindow
 
 _OLDEST_USUAL_GDP = 2  # years before the Selection Day's
+# By ticker: countries that the provider classed as developed after its guideline, each with its
+# currency and first rebalance. They are no defaults, because their minimum amounts are not known.
+_RECLASSIFIED = {"SOLGGDP": {"PL": ("PLN", dt.date(2020, 4, 30))}}
 
 OLD_GDP = Notice(
     "gdp-outdated",
     "suspect",
     "The latest year for which every country has a GDP figure is {year}. Check whether later "
     "figures have been published.",
+    warning=True,
+)
+OTHER_BASE = Notice(
+    "gdp-of-other-base-year",
+    "suspect",
+    "GDP is in constant {used} dollars, and the rules ask for those of {named}. The base year "
+    "moves the countries' weights. Supply GDP in {named} dollars, or set gdp_base_year={used}, "
+    "with @YYYY-MM-DD after the name if the provider changed over on a date.",
+    warning=True,
+)
+NEWER_BASE = Notice(
+    "gdp-of-newer-base-year",
+    "ignored",
+    "The figures in constant {newest} dollars are not used, because gdp_base_year is {named}. If "
+    "the provider has changed over, set gdp_base_year@YYYY-MM-DD={newest}.",
+    warning=True,
+)
+RECLASSIFIED = Notice(
+    "developed-country-left-out",
+    "suspect",
+    lambda country, currency, since, isins: (
+        f"The provider has classed {country} as developed since the rebalance of {since}, but the "
+        f"guideline predates that, and its bonds are left out: {listed(isins)}. To admit them, set "
+        f"developed.{country}@{since}={currency} and min_amount.{currency}@{since} to the "
+        f"provider's minimum, and supply the country's GDP and the rate of {currency}."
+    ),
     warning=True,
 )
 NOT_HELD = Notice(
@@ -49,7 +80,7 @@ class GdpWeighting(Method[GdpWeightedBonds]):
 
     def __init__(self, definition: GdpWeightedBonds, market: Market) -> None:
         super().__init__(definition, market)
-        self.gdp = GdpTable(definition, market.data.tables["gdp"])
+        self.gdp = GdpTable(definition, market.data.tables["gdp"], self.universe.country.names)
         country, currency = self.universe.country, self.universe.currency
         self._developed = country.among(definition.developed)
         self._in_euros = currency.among(["EUR"])
@@ -62,7 +93,7 @@ class GdpWeighting(Method[GdpWeightedBonds]):
         return round_half_away(super().amounts(day, notes), self.definition.amount_decimals)
 
     def screens(self, rebalance: Rebalance, amounts: Floats) -> Screens:
-        rules, universe, day = self.definition, self.universe, rebalance.rebalance_day
+        rules, universe, day = self.definition, self.universe, self.scheduled_day(rebalance)
         member = self.euro_since <= rebalance.selection_day
         local = np.where(member, self._in_euros, self._in_home_currency)
         shortest = numbered(add_months(day, rules.min_maturity_months))
@@ -76,6 +107,7 @@ class GdpWeighting(Method[GdpWeightedBonds]):
 
     def choose(self, rebalance: Rebalance, held: Held, notes: Notes) -> Choice:
         verdicts, amounts = self.pool(rebalance, held, notes)
+        self._doubt_classification(rebalance, notes)
         country = self.universe.country
         selected = np.bincount(country.codes[verdicts.passed], minlength=len(country.names)) > 0
         reason = np.full(len(selected), "selected", dtype=object)
@@ -86,13 +118,39 @@ class GdpWeighting(Method[GdpWeightedBonds]):
             verdicts, amounts, {}, {"country": names, "selected": selected, "reason": reason}
         )
 
+    def _doubt_classification(self, rebalance: Rebalance, notes: Notes) -> None:
+        rules, universe, day = self.definition, self.universe, rebalance.selection_day
+        for country, (currency, since) in _RECLASSIFIED.get(rules.ticker, {}).items():
+            if country not in rules.developed and date_of(rebalance.rebalance_day) >= since:
+                own = universe.country.among([country]) & universe.currency.among([currency])
+                own &= universe.type.among(rules.bond_types) & (self.euro_since > day)
+                own &= universe.issuer_type.among(rules.issuer_types)
+                own &= (universe.issued < day) & (universe.maturity > day)
+                notes.gather(
+                    RECLASSIFIED,
+                    "Selection",
+                    day,
+                    universe.isin[own],
+                    country=country,
+                    currency=currency,
+                    since=since,
+                )
+
+    def _doubt_gdp(self, window: GdpWindow, day: int, notes: Notes) -> None:
+        source, named = self.gdp.source, self.definition.gdp_base_year
+        if window.years[-1] < date_of(day).year - _OLDEST_USUAL_GDP:
+            notes.add(OLD_GDP, source, day, year=int(window.years[-1]))
+        if window.base_year not in (None, named):
+            notes.add(OTHER_BASE, source, day, used=window.base_year, named=named)
+        elif window.newest_base_year != window.base_year:
+            notes.add(NEWER_BASE, source, day, newest=window.newest_base_year, named=named)
+
     def factors(
         self, rebalance: Rebalance, countries: list[str], values: Floats, notes: Notes
     ) -> Columns:
-        day = rebalance.selection_day
-        years, gdp = self.gdp.window(countries, day)
-        if years[-1] < date_of(day).year - _OLDEST_USUAL_GDP:
-            notes.add(OLD_GDP, self.gdp.source, day, year=int(years[-1]))
+        window = self.gdp.window(countries, rebalance.selection_day)
+        self._doubt_gdp(window, rebalance.selection_day, notes)
+        years, gdp = window.years, window.gdp
         return {
             "first_gdp_year": np.full(len(countries), years[0]),
             "last_gdp_year": np.full(len(countries), years[-1]),

@@ -4,9 +4,10 @@ from functools import partial
 
 import numpy as np
 
+from indexcore.arrays import Integers
 from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.bond_index.worksheets import days
-from indexcore.methodologies.bond_index.worksheets.columns import distance, money, within
+from indexcore.methodologies.bond_index.worksheets.columns import distance, money, pointer, within
 from indexcore.methodologies.bond_index.worksheets.content import NOISE, bond_content, holdings_in
 from indexcore.methodologies.bond_index.worksheets.holdings import Holdings
 from indexcore.methodologies.bond_index.worksheets.inputs import empty_inputs, excerpts
@@ -17,6 +18,7 @@ from indexcore.methodologies.bond_index.worksheets.weighing import (
     country_rows,
     weighing_table,
 )
+from indexcore.methodologies.bond_index.worksheets.window import Live
 from indexcore.methodologies.common.worksheets.layout import Check, Content, Layout, Window
 from indexcore.methodologies.common.worksheets.level_columns import unrounded_level
 from indexcore.methodologies.gdp_weighted_bonds.definition import GdpWeightedBonds
@@ -52,17 +54,22 @@ def content(calculation: BondCalculation[GdpWeightedBonds], window: Window) -> C
 def _gdp_weights(pricing: Pricing, definition: GdpWeightedBonds) -> Table:
     rows, clause = country_rows(pricing.live), definition.clause("gdp_years")
     counts = rows["last_gdp_year"] - rows["first_gdp_year"] + 1
-    varies, years = counts.min() < counts.max(), []
-    for back in range(counts.max()):
-        less = f"-{back}" if back else ""
-        gdp = f"SUMIFS({{Gdp.gdp:}},{{Gdp.country:}},{{country}},{{Gdp.year:}},{{year}}{less})"
+    varies, entries, years = counts.min() < counts.max(), [], []
+    for back, positions in enumerate(_entries(pricing.live, counts.max()).T):
+        less, entry = f"-{back}" if back else "", f"entry{back}"
+        country, year, gdp = (
+            f"INDEX({{Gdp.{n}:}},{{{entry}}})" for n in ("country", "year", "gdp")
+        )
+        gdp = f"IF(AND({country}={{country}},{year}={{year}}{less}),{gdp},NA())"
         gdp = f'IF({{count}}>{back},{gdp},"")' if varies else gdp
+        entries.append(pointer(entry, f"Inputs gdp of year n{less}", positions))
         years.append(money(f"gdp{back}", f"GDP of year n{less}", gdp, "USD", clause))
     average = f"AVERAGE({{gdp0..gdp{len(years) - 1}}})"
     columns = [
         *country_columns(pricing, rows, clause),
         Column("year", "Latest year, n", "", clause, COUNT, rows["last_gdp_year"], width=9),
         *[Column("count", "Years", "", clause, COUNT, counts, width=9)] * int(varies),
+        *entries,
         *years,
         money("average", "Average GDP", average, "USD", clause),
         Column(
@@ -77,6 +84,18 @@ def _gdp_weights(pricing: Pricing, definition: GdpWeightedBonds) -> Table:
     ]
     purpose = "Each country's share of average GDP, and the factor that scales its bonds to it."
     return Table(_WEIGHTS, purpose, columns, len(rows["country"]), key="Countries")
+
+
+def _entries(live: Live, years: int) -> Integers:
+    """Countries × years, the latest first: the figure that was known on each Selection Day."""
+    parts = []
+    for each in live.compositions:
+        method = live.calculation.method.at(each.rebalance)
+        assert isinstance(method, GdpWeighting)
+        window = method.gdp.window(list(each.countries["country"]), each.rebalance.selection_day)
+        unused = years - len(window.years)
+        parts.append(np.pad(window.rows[:, ::-1], [(0, 0), (0, unused)], constant_values=-1))
+    return np.vstack(parts)
 
 
 def _bond_days(holdings: Holdings, definition: GdpWeightedBonds) -> Table:

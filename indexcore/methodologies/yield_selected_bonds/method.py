@@ -46,7 +46,7 @@ class YieldSelection(Method[YieldSelectedBonds]):
 
     def screens(self, rebalance: Rebalance, amounts: Floats) -> Screens:
         rules, universe, day = self.definition, self.universe, rebalance.selection_day
-        origin = day if rules.maturity_from == "selection" else rebalance.rebalance_day
+        origin = day if rules.maturity_from == "selection" else self.scheduled_day(rebalance)
         longest = numbered(add_months(origin, 12 * rules.max_maturity_years))
         too_low, unrated = self._ratings.on(day)
         return {

@@ -295,7 +295,7 @@ def test_events_that_contradict_each_other_are_refused(pair, other, message):
 
 def test_a_price_far_from_the_bid_is_doubted(pair):
     index = pair.event(DAY, "IT1", "redemption", price=1.01).run("SOLGGDP")
-    assert logged(index, "price of 1.01 is over 5% from the latest bid, 100")[0].warning
+    assert logged(index, "Check that 1.01 is the clean price")[0].warning
 
 
 def test_a_new_bond_needs_terms_only_if_the_index_gets_it(pair):

@@ -40,6 +40,10 @@ def eventful(last="2021-05-14"):
     world.event("2021-02-03", "IT3", "funge", new_isin="IT0")
     world.event("2021-02-10", "PT5", "default").event("2021-02-12", "PT2", "pik", price=1.0)
     world.event("2021-02-26", "ES4", "distressed-exchange", new_isin="ES0")
+    world.bond("ES9", amount=1e6, bid=60, spread=1.0).bond("ES8", amount=1e6, coupon=1.0)
+    for isin, nominal in (("ES9", 31.5), ("ES8", 15)):
+        world.event("2021-03-16", "ES1", "distressed-exchange", new_isin=isin, new_nominal=nominal)
+    world.add("gdp", country="IT", year=2018, gdp=2.0, available="2021-03-01")
     world.event("2021-03-09", "IT6", "redemption", price=101.0)
     return world.event("2021-04-28", "PT8", "distressed-exchange", new_isin="PT0")
 
@@ -65,6 +69,7 @@ def unrounded(content):
         ("SOLERPTR", {"carry": "rounded", "increases_at": "bid", "default_price": "frozen"}),
         ("SOLERPTR", {"entries_at": "bid", "capping_prices": "selection", "settlement_days": 2}),
         ("SOLGGDP", {}),
+        ("SOLGGDP", {"postponed_rebalances": "2021-03-31:2021-04-06", "gdp_years@2021-03-31": 3}),
         ("SOLGGDP", {"cash_fx": "payment", "carry": "rounded", "start_prices": "bid"}),
     ],
 )

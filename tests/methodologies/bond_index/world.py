@@ -20,8 +20,9 @@ _DEFAULTS = {
         "ex_dividend_basis": "business", "accrual_start": None, "month_end": "",
     },
     "ratings": {"country": "", "isin": "", "sp": "", "moodys": ""},
-    "gdp": {"available": None},
-    "events": {"price": np.nan, "fraction": np.nan, "mandatory": False, "new_isin": ""},
+    "gdp": {"available": None, "base_year": np.nan},
+    "events": {"price": np.nan, "fraction": np.nan, "mandatory": False, "new_isin": "",
+               "new_nominal": np.nan},
 }  # fmt: skip
 _DATES = ["date", "maturity", "issue_date", "first_coupon_date", "accrual_start", "available"]
 
@@ -131,3 +132,7 @@ def reasons(calculation, rebalance_day=START):
 def holdings(calculation, rebalance_day=START):
     table = calculation.tables()["compositions"]()
     return table[table["rebalance_day"] == rebalance_day].set_index("isin")["holding"].to_dict()
+
+
+def noted(calculation, code):
+    return [entry for entry in calculation.log if entry.code == code]

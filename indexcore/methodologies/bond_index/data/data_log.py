@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -9,6 +10,8 @@ from indexcore.arrays import Flags, Integers, Values, as_days
 from indexcore.english import first_few
 from indexcore.log import Fact, LogEntry, Notice
 from indexcore.methodologies.bond_index.data.lookups import Quotes, date_of
+
+_Key: TypeAlias = tuple[Notice, str, tuple[tuple[str, Fact], ...]]
 
 _MOST_LISTED = 10
 _MOST_APART = 40  # bonds with the same gap get one entry between them beyond this many
@@ -35,7 +38,8 @@ class Notes:
     """Days are numbered. A note that is made again on a later day extends its entry."""
 
     def __init__(self) -> None:
-        self._spans: dict[tuple[Notice, str, tuple[tuple[str, Fact], ...]], tuple[int, int]] = {}
+        self._spans: dict[_Key, tuple[int, int]] = {}
+        self._gathered: dict[_Key, set[str]] = {}
         self._fills: list[tuple[Integers, Integers]] = []
         self.fx_days: dict[str, list[Integers]] = {}
         self.missed: set[str] = set()  # the `missed_coupons` that met a coupon
@@ -46,6 +50,12 @@ class Notes:
         first, last = self._spans.get(key, (day, day))
         self._spans[key] = min(first, day), max(last, day)
 
+    def gather(self, notice: Notice, subject: str, day: int, isins: Values, **facts: Fact) -> None:
+        """One entry for all the bonds that it is noted of, which become its fact `isins`."""
+        if isins.size:
+            self.add(notice, subject, day, **facts)
+            self._gathered.setdefault((notice, subject, tuple(facts.items())), set()).update(isins)
+
     def filled(self, days: Integers, rows: Integers, stale: Flags) -> None:
         """Rows of the prices, days × bonds, that stand in on a later day."""
         if len(days) > 1 and self.unused.size:
@@ -54,8 +64,10 @@ class Notes:
             self._fills.append((days[np.nonzero(stale)[0]], rows[stale]))
 
     def entries(self) -> Iterator[LogEntry]:
-        for (notice, subject, facts), span in self._spans.items():
-            first, last = as_days(span).tolist()
+        for key, span in self._spans.items():
+            (notice, subject, facts), (first, last) = key, as_days(span).tolist()
+            if key in self._gathered:
+                facts += (("isins", tuple(sorted(self._gathered[key]))),)
             yield notice.about(subject, first, last, **dict(facts))
 
     def fills(

@@ -34,6 +34,7 @@ class Event:
     mandatory: bool = False
     new: int = -1  # the bond that `new_isin` is part of on that day
     new_isin: str = ""
+    new_nominal: float = math.nan  # that the offer gives of the new bond, for 100 of the old
     listed: bool = True  # false for the repayment at maturity
 
     def follows(self, other: "Event") -> bool:
@@ -123,6 +124,13 @@ class Events:
             return self._exits[bond]
         return Event(day, bond, "redemption", price=PAR, listed=False)
 
+    def legs(self, event: Event) -> list[Event]:
+        """The rows of an exchange, one for each bond that it gives. Any other event has one."""
+        if event.kind not in EXCHANGES:
+            return [event]
+        same_day = self.between(event.day - 1, event.day)
+        return [each for each in same_day if (each.bond, each.kind) == (event.bond, event.kind)]
+
     def path(self, bond: int, last: int) -> list[Event]:
         """The checked exits up to `last` of a bond in the index, and of those that it becomes."""
         path: list[Event] = []
@@ -137,15 +145,36 @@ class Events:
                 )
             self.check(event)
             path.append(event)
-            if event.kind in PAYOUTS:
+            if len(legs := self.legs(event)) > 1:
+                self._check_legs(legs, last)
+            if event.kind in PAYOUTS or len(legs) > 1:
                 break
             bond = event.new
         return path
 
+    def _check_legs(self, legs: list[Event], last: int) -> None:
+        for leg in legs:
+            self.check(leg)
+            if not leg.acts:
+                raise self.fault(leg, "has rows with different fractions. Give the same in each.")
+            if not leg.new_nominal > 0:
+                raise self.fault(
+                    leg,
+                    f"is into {len(legs)} bonds, and has no new_nominal for {leg.new_isin}. Give "
+                    "in each row the nominal of that bond which is offered for 100 of the old one.",
+                )
+            if self.leaves_on[leg.new] <= last:
+                raise self.fault(
+                    leg,
+                    f"names {leg.new_isin}, which ends on {as_days(self.leaves_on[leg.new])}. "
+                    "Each of several new bonds must outlast the business day of the exchange.",
+                )
+
     def with_successors(self, bonds: Flags) -> Flags:
         """The flagged bonds, and those that they may be exchanged into."""
         flagged = bonds.copy()
-        links = [(e.bond, e.new) for e in self._exits.values() if e.kind in EXCHANGES]
+        exchanges = [each for each in self._exits.values() if each.kind in EXCHANGES]
+        links = [(leg.bond, leg.new) for each in exchanges for leg in self.legs(each)]
         while more := [new for old, new in links if new >= 0 and flagged[old] > flagged[new]]:
             flagged[more] = True
         return flagged
@@ -190,16 +219,17 @@ class Events:
 
 def _events(table: pd.DataFrame, isin: Values, threshold: float) -> list[Event]:
     position = dict(zip(isin.tolist(), range(len(isin)), strict=True))
-    columns = (table[name].tolist() for name in ("isin", "event", "price", "fraction", "mandatory"))
-    rows = zip(day_numbers(table["date"]).tolist(), *columns, table["new_isin"], strict=True)
+    names = ["isin", "event", "price", "fraction", "mandatory", "new_isin", "new_nominal"]
+    columns = (column.tolist() for _, column in table.reindex(columns=names).items())
+    rows = zip(day_numbers(table["date"]).tolist(), *columns, strict=True)
     events = []
-    for day, bond, kind, price, fraction, mandatory, new in rows:
+    for day, bond, kind, price, fraction, mandatory, new, new_nominal in rows:
         if kind == "exchange" or (kind == "tender" and not mandatory):
             acts = fraction >= threshold
         else:  # without a fraction, a call or a mandatory tender is for the whole issue
             acts = not (kind in PAYOUTS and fraction < threshold)
         if bond in position:
-            terms = price, fraction, mandatory, position.get(new, -1), new
+            terms = price, fraction, mandatory, position.get(new, -1), new, new_nominal
             events.append(Event(day, position[bond], kind, acts, *terms))
     return events
 

@@ -10,7 +10,7 @@ from indexcore.bonds.dates import numbered
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
 from indexcore.log import LogEntry, Notice, runs
-from indexcore.methodologies.bond_index.data.data_log import Notes
+from indexcore.methodologies.bond_index.data.data_log import Notes, listed
 from indexcore.methodologies.bond_index.data.events import PAR, Spell
 from indexcore.methodologies.bond_index.data.lookups import Quotes, date_of, source
 from indexcore.methodologies.bond_index.data.universe import Universe
@@ -19,6 +19,11 @@ from indexcore.methodologies.common.fixings import fixings
 
 NEUTRAL = {"sink_factor": 1.0, "inflation_ratio": 1.0, "capitalisation": 0.0}
 
+# Until an event ends them, these pay the coupon and the par value that their terms say.
+_LIKE_FIXED = (
+    "fixed", "zero", "bill", "strip", "callable", "putable", "covered", "private-placement",
+)  # fmt: skip
+_SCALED_BY = {"inflation-linked": "inflation_ratio", "sinkable": "sink_factor"}
 _ACCRUED_APART = 0.25  # per 100 nominal: more than any settlement lag explains
 
 ACCRUED_FAR_OFF = Notice(
@@ -26,6 +31,15 @@ ACCRUED_FAR_OFF = Notice(
     "suspect",
     "The supplied accrued interest is used, but is far from what the bond's terms give. Check the "
     "terms and settlement_days, because the coupon payments are still calculated from them.",
+    warning=True,
+)
+VALUED_AS_FIXED = Notice(
+    "valued-as-fixed",
+    "suspect",
+    lambda type, isins: (
+        f"A bond of the type {type} is valued as a fixed-coupon bond with the terms in the bonds "
+        f"table, so its payments may be wrong: {listed(isins)}."
+    ),
     warning=True,
 )
 NO_PRICES = Notice(
@@ -115,6 +129,7 @@ class Market:
         calendar = definition.calendar()
         beyond = calendar.shift(date_of(last), definition.settlement_days)
         self.open_days = numbered(calendar.days(date_of(first), beyond))
+        self._rate_ids = {need.id for need in definition.needs().series}
         self._rates = np.column_stack([self._rate(each) for each in universe.currency.names])
 
     def _quotes(self) -> Quotes:
@@ -191,6 +206,16 @@ class Market:
         current = (self.quotes.day.take(rows) == days[:, None]) & (rows >= 0)
         return np.where(current, self._supplied[name].take(rows), np.nan)
 
+    def doubt_types(self, bonds: Integers, day: int, notes: Notes) -> None:
+        """Warns of those whose payments follow neither from their terms nor from the prices."""
+        types = self.universe.type
+        others = bonds[~types.among(_LIKE_FIXED)[bonds]]
+        for name in sorted({types[bond] for bond in others}):
+            own = others[types.among([name])[others]]
+            if (term := _SCALED_BY.get(name)) in self._terms:
+                own = own[np.isnan(self._terms[term][self.quotes.rows(np.array([day]), own)[0]])]
+            notes.gather(VALUED_AS_FIXED, "Bond types", day, self.universe.isin[own], type=name)
+
     def _doubt_accrued(self, notes: Notes, days: Integers, bonds: Integers, apart: Flags) -> None:
         for at in np.flatnonzero(apart.any(axis=0)):
             for day in days[apart[:, at]][[0, -1]].tolist():
@@ -201,7 +226,7 @@ class Market:
         if currency == self.definition.currency:
             return np.ones(len(self.open_days))
         series = self.data.series.get(self.definition.fx_id(currency))
-        if series is None or not series.dates.size:
+        if series is None or series.id not in self._rate_ids or not series.dates.size:
             return np.full(len(self.open_days), np.nan)
         dated = numbered(series.dates)
         at = np.searchsorted(dated, self.open_days, side="right") - 1
@@ -231,6 +256,13 @@ class Market:
 
     def _series(self, currency: str, isin: str, day: int) -> Series:
         name = self.definition.fx_id(currency)
+        if name not in self._rate_ids:
+            listing = ",".join((*self.definition.exchange_currencies, currency))
+            raise InputError(
+                f"The index receives {isin}, which is in {currency}, and its rules read no rate of "
+                f"that currency. Set exchange_currencies={listing}, and supply {name} from "
+                f"{as_days(day)} on, as {currency} for 1 {self.definition.currency}."
+            )
         if name not in self.data.series:
             raise InputError(
                 f"The FX series {name} is missing, and is needed from {as_days(day)} for {isin}. "

@@ -13,8 +13,6 @@ from indexcore.methodologies.bond_index.holdings import event_notices as notices
 from indexcore.methodologies.bond_index.holdings.payments import InKind
 from indexcore.methodologies.bond_index.holdings.routes import Route
 
-_FAR_FROM_BID = 0.05  # as for a bid that jumps
-
 
 class EventLog:
     def __init__(self, market: Market, notes: Notes) -> None:
@@ -31,42 +29,36 @@ class EventLog:
         elif way.merges or (way.payout and first.kind == "funge" and not way.exchanged):
             self._say(notices.FUNGED, first, day, parent=target)
         elif first is not way.payout:
-            self._say(notices.EXCHANGED, first, day, ratio=ratio, new_isin=target)
+            for bond, nominal in way.package:
+                isin = self._universe.isin[bond]
+                self._say(notices.EXCHANGED, first, day, ratio=ratio * nominal, new_isin=isin)
         if way.payout:
-            self._payout(way.payout, day)
+            price, with_accrued = way.payout.price, self._definition.proceeds_include_accrued()
+            self._say(notices.PAID_OUT, way.payout, day, price=price, with_accrued=with_accrued)
         self.review(way, day)
 
     def review(self, way: Route, day: int) -> None:
         """Warns of what is doubtful in the rows on a holding's way, and in the bond it becomes."""
         universe, first = self._universe, way.path[0]
         for event in way.path:
-            self._unused_cells(event, day)
+            for leg in universe.events.legs(event):
+                self._unused_cells(leg, day)
             if event.kind == "funge" and not way.sold:
                 universe.doubt_funge(event, self._notes)
         if way.payout or not way.exchanged:
             return
-        target, kind = universe.isin[way.target], universe.type[way.target]
-        if kind != "fixed":
-            self._say(notices.VALUED_AS_FIXED, first, day, new_isin=target, type=kind)
-        if universe.events.without_interest(np.array([day]), np.array([way.target])).item():
-            self._say(notices.INTO_TROUBLED_BOND, first, day, new_isin=target)
-
-    def _payout(self, event: Event, day: int) -> None:
-        with_accrued = self._definition.proceeds_include_accrued()
-        self._say(notices.PAID_OUT, event, day, price=event.price, with_accrued=with_accrued)
-        quotes = self._market.quotes
-        row = quotes.rows(np.array([day]), np.array([event.bond])).item()
-        if event.listed and row >= 0 and abs(event.price / quotes.bid[row] - 1) > _FAR_FROM_BID:
-            bid = float(quotes.bid[row])
-            self._say(
-                notices.FAR_FROM_BID, event, day, price=event.price, bid=bid, limit=_FAR_FROM_BID
-            )
+        bonds = np.array([bond for bond, _ in way.package])
+        self._market.doubt_types(bonds, day, self._notes)
+        for isin in universe.isin[bonds[universe.events.without_interest(np.array([day]), bonds)]]:
+            self._say(notices.INTO_TROUBLED_BOND, first, day, new_isin=isin)
 
     def _unused_cells(self, event: Event, day: int) -> None:
         if event.new_isin and event.kind not in (*EXCHANGES, "funge"):
             self._say(notices.UNUSED_NEW_ISIN, event, day)
         if not math.isnan(event.price) and event.kind not in (*PAYOUTS, "pik"):
             self._say(notices.UNUSED_PRICE, event, day)
+        if not math.isnan(event.new_nominal) and event.kind not in EXCHANGES:
+            self._say(notices.UNUSED_NEW_NOMINAL, event, day)
         if event.fraction < 1 and event.kind not in (*PAYOUTS, *EXCHANGES, "pik"):
             self._say(notices.UNUSED_FRACTION, event, day)
 

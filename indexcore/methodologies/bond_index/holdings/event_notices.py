@@ -64,25 +64,18 @@ TOO_LATE = Notice(
     ),
 )
 
-VALUED_AS_FIXED = _doubt(
-    "valued-as-fixed",
-    "{new_isin} is of the type {type}, but is valued as a fixed-coupon bond with the terms in the "
-    "bonds table.",
-)
 INTO_TROUBLED_BOND = _doubt(
     "exchanged-into-troubled-bond",
     "The {event} is into {new_isin}, which is flat or in default and so earns no interest. If it "
     "pays again, enter a cure for it.",
 )
-FAR_FROM_BID = _doubt(
-    "payout-far-from-bid",
-    "The {event}'s price of {price:.10g} is over {limit:.0%} from the latest bid, {bid:.10g}. It "
-    "is used as given: check that it is the clean price for 100 nominal.",
-)
 UNUSED_NEW_ISIN = _doubt(
     "event-new-isin-unused",
     "The {event}'s new_isin is not used. If the holders receive that bond, enter the event as an "
     "exchange.",
+)
+UNUSED_NEW_NOMINAL = _doubt(
+    "event-new-nominal-unused", "The {event}'s new_nominal is not used: only an exchange has one."
 )
 UNUSED_PRICE = _doubt(
     "event-price-unused",

@@ -53,12 +53,14 @@ def _purchases_are_paid_for(market: Market, held: BondDays) -> None:
 
 
 def _events_keep_the_value(market: Market, held: BondDays) -> None:
-    """A bond that enters by an event is worth no more than the one that it replaces."""
+    """The bonds that enter by an event are worth no more than the one that they replace."""
     period, marks = held.period, held.marks
     if passed_on := [each for each in period.exits if each.successor >= 0]:
         worth = period.holding * marks.value(held.price + held.accrued + held.cpadj)
         for each in passed_on:
-            if not worth[each.row, each.successor] <= worth[each.row, each.lot] * (1 + _NOISE):
+            if not worth[each.row, each.successors].sum() <= worth[each.row, each.lot] * (
+                1 + _NOISE
+            ):
                 old, new = market.universe.isin[period.bonds[[each.lot, each.successor]]]
                 what = f"{new} is worth more than {old}, which it replaces"
                 raise _failure(what, period.days[each.row])

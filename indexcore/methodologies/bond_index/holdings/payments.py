@@ -125,7 +125,7 @@ def in_kind(market: Market, event: Event) -> InKind:
     coupons = market.universe.coupons
     row = coupons.payer[coupons.rows(np.array(event.bond), np.array(event.day - NEAR_A_COUPON))]
     due, ex_date, coupon = int(coupons.end[row]), int(coupons.ex_date[row]), coupons.amount[row]
-    if coupon and min(due - NEAR_A_COUPON, ex_date) <= event.day < due + NEAR_A_COUPON:
+    if coupon and min(due - NEAR_A_COUPON + 1, ex_date) <= event.day < due + NEAR_A_COUPON:
         return InKind(event, max(event.day, due), ex_date, due, float(coupon))
     return InKind(event, event.day, event.day, event.day, 0.0)
 

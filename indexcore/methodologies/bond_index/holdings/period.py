@@ -100,9 +100,11 @@ class _Lots:
                     successor=len(self.columns["bonds"]),
                     keeps_nominal=keeps_nominal(self.method, way),
                     merges=way.merges,
+                    nominals=tuple(nominal for _, nominal in way.package),
                 )
             )
-            self._enter(lot, row, way, ratio)
+            for bond, nominal in way.package:
+                self._enter(lot, row, way, bond, ratio * nominal)
         self.log.exit(way, ratio, day)
 
     def _paid_out(self, left: Exit, way: Route, ratio: float) -> Exit:
@@ -119,10 +121,10 @@ class _Lots:
         old, new = market.on(day, np.array([way.quoted_as, way.target])).converted(np.ones(2))[0]
         return left._replace(price=price * ratio * new / old, interest=interest * ratio * new / old)
 
-    def _enter(self, lot: int, row: int, way: Route, ratio: float) -> None:
-        bought = payments.owned_since(self.market, self.days[row], np.array([way.target])).item()
+    def _enter(self, lot: int, row: int, way: Route, bond: int, ratio: float) -> None:
+        bought = payments.owned_since(self.market, self.days[row], np.array([bond])).item()
         entrant = {
-            "bonds": way.target,
+            "bonds": bond,
             "holding": self.columns["holding"][lot] * ratio,
             "first": row,
             "last": len(self.days),
@@ -142,7 +144,7 @@ class _Lots:
         """Checks and logs an event that moves no holding."""
         events, row = self.market.universe.events, int(np.searchsorted(self.days, event.day))
         day, ending = int(self.days[row]), events.exit_of(event.bond)
-        if event is ending:
+        if any(event is leg for leg in events.legs(ending)):
             return
         if not ending.follows(event):
             if events.joined(event.bond, event.day) in self.columns["bonds"]:

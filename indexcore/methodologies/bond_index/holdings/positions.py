@@ -76,9 +76,14 @@ class Exit(NamedTuple):
     called_on: int = NEVER  # the date to which `interest` takes the place of its coupon
     price: float = np.nan  # this and the next are paid out, per 100 nominal
     interest: float = 0.0
-    successor: int = -1  # the lot that takes its place
+    successor: int = -1  # the lot that takes its place, or the first of several
     keeps_nominal: bool = False
     merges: bool = False  # the successor is the same holding under its parent's name
+    nominals: tuple[float, ...] = (1.0,)  # the proportions of its successors
+
+    @property
+    def successors(self) -> range:
+        return range(self.successor, self.successor + len(self.nominals) * (self.successor >= 0))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,12 @@ from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.data.events import Event
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.holdings.event_log import EventLog
-from indexcore.methodologies.bond_index.holdings.routes import eligible_on, exchange_ratio, route
+from indexcore.methodologies.bond_index.holdings.routes import (
+    Route,
+    eligible_on,
+    exchange_ratio,
+    route,
+)
 from indexcore.methodologies.bond_index.method import Choice, Method
 
 JOINED = Notice(
@@ -96,16 +101,25 @@ class Selected:
             for bond in np.flatnonzero((nominal > 0) & (events.leaves_on <= day)).tolist():
                 way = route(self._method, bond, day, has)
                 self._remove(bond)
-                out = self._defaults(way.target, after, day)
-                if way.sold or way.payout or out or events.standing("default", day)[way.target]:
-                    self._say(DROPPED, way.path[0])
-                    continue
-                ratio = exchange_ratio(self._method, way, day, self._notes)
-                self._received[way.target] += nominal[bond] * ratio
-                self.changed.add(way.target)
-                self._log.review(way, day)
-                self._say(REPLACED, way.path[0], new_isin=self._universe.isin[way.target])
+                self._pass_on(way, nominal[bond], after, day)
             after = day
+
+    def _pass_on(self, way: Route, nominal: float, after: int, day: int) -> None:
+        in_default = self._events.standing("default", day)
+        sound = [
+            (bond, share)
+            for bond, share in way.package
+            if not (in_default[bond] or self._defaults(bond, after, day))
+        ]
+        if way.sold or way.payout or not sound:
+            self._say(DROPPED, way.path[0])
+            return
+        ratio = exchange_ratio(self._method, way, day, self._notes)
+        self._log.review(way, day)
+        for bond, share in sound:
+            self._received[bond] += nominal * ratio * share
+            self.changed.add(bond)
+            self._say(REPLACED, way.path[0], new_isin=self._universe.isin[bond])
 
     def _record(self, event: Event, day: int) -> None:
         """Checks and logs an event that does not end its bond. Only a default moves the holding."""

@@ -21,7 +21,7 @@ from indexcore.methodologies.bond_index.worksheets.columns import (
 )
 from indexcore.methodologies.bond_index.worksheets.pricing import Pricing
 from indexcore.methodologies.bond_index.worksheets.weighing import WEIGHING
-from indexcore.spreadsheet.style import FINE_PERCENT, PRICE
+from indexcore.spreadsheet.style import COUNT, FINE_PERCENT, PRICE
 from indexcore.spreadsheet.table import Column, Table
 
 HOLDINGS = "Holdings"
@@ -78,15 +78,17 @@ class Holdings:
             )
         ]
         for left in (each for each in period.exits if 0 <= each.successor < len(lots)):
-            day, lot = period.days[left.row], left.successor
-            bond = period.bonds[lot : lot + 1]
-            parts.append(part(day, bond, "by an event", ask_share=period.ask_share[lot]))
-            received = f"{{holding@{self.entries[-1][left.lot]}}}"
-            if not left.keeps_nominal:
-                received += f"*{{Exchanges.ratio@{len(self._exchanges)}}}"
-                given = self.pricing.on(day, np.array([left.quoted_as]))
-                self._exchanges.append((given, parts[-1]))
-            self._received[int(self.entries[-1][lot])] = received
+            day, exchange = period.days[left.row], len(self._exchanges)
+            for lot, offered in zip(left.successors, left.nominals, strict=True):
+                bond = period.bonds[lot : lot + 1]
+                parts.append(part(day, bond, "by an event", ask_share=period.ask_share[lot]))
+                received = f"{{holding@{self.entries[-1][left.lot]}}}"
+                if not left.keeps_nominal:
+                    received += f"*{{Exchanges.ratio@{len(self._exchanges)}}}"
+                    given = self.pricing.on(day, np.array([left.quoted_as]))
+                    terms = {"offer": np.array(exchange), "offered": np.array(offered)}
+                    self._exchanges.append((given | terms, parts[-1]))
+                self._received[int(self.entries[-1][lot])] = received
         if (deleted := np.setdiff1d(composition.before.bonds, composition.bonds)).size:
             parts.append(part(period.days[0], deleted, "deleted"))
         return parts
@@ -176,8 +178,15 @@ class Holdings:
                 ),
             ]
         clause = pricing.definition.clause("events")
-        columns.append(
-            Column("ratio", "New nominal for one unit", "", clause, formula="{oldvalue}/{newvalue}")
-        )
-        purpose = "Each exchange gives the new bond the market value of the old."
+        ratio, offers = "{oldvalue}/{newvalue}", np.unique(old["offer"], return_inverse=True)[1]
+        if offers.max() + 1 < len(offers):
+            ratio = "{offered}*{oldvalue}/SUMIF({offer:},{offer},{worth:})"
+            currency = pricing.definition.currency
+            columns += [
+                Column("offer", "Exchange", "number", format=COUNT, values=offers + 1, width=10),
+                Column("offered", "Nominal offered", "for 1", clause, values=old["offered"]),
+                Column("worth", "Value offered", currency, formula="{offered}*{newvalue}"),
+            ]
+        columns.append(Column("ratio", "New nominal for one unit", "", clause, formula=ratio))
+        purpose = "Each exchange gives the new bonds the market value of the old."
         return [Table("Exchanges", purpose, columns, len(self._exchanges))]

@@ -26,14 +26,14 @@ _PURPOSES = {
     "prices": "Clean bids and asks, per 100 nominal. The columns after ask are optional.",
     "amounts": "Amounts outstanding, in units of each bond's currency.",
     "ratings": "Ratings, each until the next. Give a country or an isin.",
-    "gdp": "GDP in constant US dollars. Optional: the date from which it is available.",
+    "gdp": "GDP in constant US dollars. Optional: when it became available, and its base year.",
     "events": "Corporate actions, if any.",
 }
 _FORMATS = {
     **dict.fromkeys(("date", "available", *DATE_TERMS), DATE),
-    **dict.fromkeys(("bid", "ask", "accrued", "yield", "price", "coupon"), PRICE),
+    **dict.fromkeys(("bid", "ask", "accrued", "yield", "price", "coupon", "new_nominal"), PRICE),
     **dict.fromkeys(("amount", "gdp"), AMOUNT),
-    "year": COUNT,
+    **dict.fromkeys(("year", "base_year"), COUNT),
 }
 _WIDTHS = {"name": 30, "isin": 17, "new_isin": 17, "type": 16} | dict.fromkeys(
     ("amount", "gdp", "issuer_type", "event"), 21

@@ -1,0 +1,53 @@
+"""Dates the figures of a new GDP download, so that no past rebalance is restated."""
+
+import numpy as np
+import pandas as pd
+
+from indexcore.control.input_changes import key_numbers, values_differ
+from indexcore.english import counted
+
+_YEAR = ["country", "year"]
+_FIGURE = [*_YEAR, "base_year"]
+_USUAL_MONTH = 7  # in which last year's figures come out
+
+
+def with_vintages(
+    known: pd.DataFrame, given: pd.DataFrame, first_new_day: pd.Timestamp
+) -> tuple[pd.DataFrame, list[str]]:
+    """The journal's figures with those that a file adds, and what to tell the user.
+
+    A figure that is new, and that the user has not dated, counts from `first_new_day`. Where the
+    user has dated any figure of a country's year, the file says all there is about that year.
+    """
+    known = known.reindex(columns=given.columns)
+    known_years, years = key_numbers(_YEAR, known, given)
+    is_dated = given["available"].notna().to_numpy() & (not given.attrs.get("downloaded"))
+    is_stated = np.isin(years, years[is_dated])
+    kept = known[~np.isin(known_years, years[is_dated])]
+
+    pairs = given[~is_stated].reset_index().merge(kept, on=_YEAR, suffixes=("", "_known"))
+    same = pairs[~values_differ(pairs["gdp"].to_numpy(), pairs["gdp_known"].to_numpy())]
+    # A release that did not read the base year has left it blank.
+    based = same.groupby("index")["base_year_known"].transform("count") > 0
+    completed = same[~based & same["base_year"].notna()]
+    completed = completed.assign(available=completed["available_known"])[given.columns]
+
+    unseen = given[~is_stated].drop(index=same["index"])
+    # A new country, or a year that fills a gap, changes nothing that could be calculated before.
+    latest = unseen["country"].map(kept.groupby("country")["year"].max())
+    restates = unseen.index.isin(pairs["index"]) | (unseen["year"] > latest).to_numpy()
+    later = unseen[restates]
+    usual = pd.to_datetime({"year": later["year"] + 1, "month": _USUAL_MONTH, "day": 1})
+    since = np.fmax(usual.clip(lower=first_new_day), later["available"])
+    later = later.assign(available=since).drop_duplicates([*_FIGURE, "available"], keep="last")
+
+    whole = pd.concat([kept, given[is_stated], completed, unseen[~restates], later])
+    whole = whole.drop_duplicates([*_FIGURE, "available"], keep="last", ignore_index=True)
+    whole = whole.astype(given.dtypes.to_dict())
+    if later.empty:
+        return whole, []
+    return whole, [
+        f"The file has {counted(len(later), 'new or revised figure')}, which no Selection Day "
+        f"before {later['available'].min():%Y-%m-%d} uses. If the provider had them earlier, or to "
+        "correct a mistake, give them an `available` date in a table of country, year and gdp."
+    ]
