@@ -13,6 +13,7 @@ from indexcore.bonds.vocabulary import BOND_TYPES, ISSUER_TYPES
 from indexcore.errors import InputError
 from indexcore.inputs.model import Needs, SeriesNeed
 from indexcore.methodologies.common.definition import Date, Definition, parameter
+from indexcore.methodologies.common.variation import Neighbours
 
 
 def one_of(words: tuple[str, ...]) -> Callable[[str], str]:
@@ -67,7 +68,7 @@ class BondDefinition(Definition):
     rebalance_months: tuple[Month, ...] = parameter(
         "Months whose last business day is a rebalance day", min_length=1
     )
-    selection_lag: int = parameter(
+    selection_lag: Annotated[int, Neighbours()] = parameter(
         "Time from the Selection Day to the rebalance", unit="business days", ge=0, le=15
     )
     settlement_days: Literal[0, 1, 2] = parameter(
