@@ -18,10 +18,11 @@ from indexcore.desk.journal.tables import Window, table_change
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs import sources
-from indexcore.inputs.contents import Contents, FileCache
+from indexcore.inputs.contents import Contents, FileCache, NoSuchFile
 from indexcore.inputs.loading import load
 from indexcore.inputs.model import MarketData, Needs, Series
 from indexcore.inputs.official import OFFICIAL, NoOfficialLevel, OfficialLevels, read_official
+from indexcore.inputs.series.places import Absent
 from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.definition import Definition
 
@@ -107,8 +108,8 @@ class Receiver:
         required += [self._before("table", name) for name in needs.tables]
         if not all(feed.deliveries for feed in required) or not self._has_delivered():
             return None
-        if not (path := located(self.folder, self.location.path)).exists():
-            return MarketData(), f"{self.location.path} does not exist this morning."
+        if isinstance(error, NoSuchFile):
+            return MarketData(), self._no_file(error)
         whatever_came = replace(
             needs,
             series=tuple(replace(need, optional=True) for need in needs.series),
@@ -116,10 +117,8 @@ class Receiver:
             optional_tables=needs.tables + needs.optional_tables,
         )
         try:
-            files = self.cache.contents(path)
-            if named := _absent_entry(files, error):
-                return MarketData(), f"There is no {named} in {self.location.path} this morning."
-            data = load(files, whatever_came)
+            files = self.cache.contents(located(self.folder, self.location.path))
+            data = load(files, whatever_came, may_be_empty=[need.id for need in needs.series])
         except InputError:
             return None
         came = {*data.series, *data.tables}
@@ -128,6 +127,11 @@ class Receiver:
             return None  # such as a file that is there, and cannot be read
         names = first_few(lacking, _NAMED)
         return data, f"This morning's files in {self.location.path} do not have {names}."
+
+    def _no_file(self, error: NoSuchFile) -> str:
+        if error.files:
+            return f"There is no {error.files} in {self.location.path} this morning."
+        return f"{self.location.path} does not exist this morning."
 
     def _has_delivered(self) -> bool:
         """Under this very path. A new path that leads nowhere is a slip in desk.toml."""
@@ -143,14 +147,17 @@ class Receiver:
         also_read = [described] * described.is_file()
         path = located(self.folder, self.location.path)
         before = self._before("official", definition.ticker)
-        if before.deliveries and not path.exists() and self._has_delivered():
-            absent = f"{self.location.path} does not exist this morning."
-            return _received([_Taken(before, [])], MarketData(), absent)
-        files = self.cache.contents(path, also_read)
         try:
+            files = self.cache.contents(path, also_read)
             data = read_official(files, definition.ticker, definition.aliases())
         except NoOfficialLevel:
             data = None
+        except Absent as error:
+            return _received([_Taken(before, [])], MarketData(), str(error))
+        except NoSuchFile as error:
+            if not (before.deliveries and self._has_delivered()):
+                raise
+            return _received([_Taken(before, [])], MarketData(), self._no_file(error))
         given = data.series[OFFICIAL] if data else None
         marks = given.marked.tolist() if isinstance(given, OfficialLevels) else []
         data = data or MarketData()
@@ -230,18 +237,6 @@ class Receiver:
 def _has_table(files: Contents, name: str) -> bool:
     """A table with only its header withdraws its rows. A file that is absent does not."""
     return bool(files.sources.entry("tables", [name])) or any(s.table == name for s in files.sheets)
-
-
-def _absent_entry(files: Contents, error: InputError) -> str:
-    """The files that sources.toml names, if it is their absence that caused the error."""
-    for section in ("series", "tables"):
-        for entry in files.sources.entries.get(section, ()):
-            try:
-                files.paths(entry)
-            except InputError as absence:
-                if str(absence) == str(error):
-                    return " or ".join(entry.files)
-    return ""
 
 
 def _ending_early(taken: _Taken, last: dt.date) -> _Taken:

@@ -40,6 +40,14 @@ class PassedOver:
     unreadable: bool = False
 
 
+class NoSuchFile(InputError):
+    """A path, or a name in `sources.toml`, leads to no file."""
+
+    def __init__(self, message: str, files: str = "") -> None:
+        super().__init__(message)
+        self.files = files  # as sources.toml names them, if it does
+
+
 class FileCache:
     """Lets many loads open and parse each file once.
 
@@ -126,6 +134,7 @@ class Contents:
         self.sources = Sources()
         self.folder: Path | None = None  # to which the names in `sources` are relative
         self.file: Path | None = None  # if just one was given
+        self.pattern = ""  # if only some of the folder's files were given
         self.log: list[LogEntry] = []
         self._file_name = ""
         self._given: list[Sheet] = []
@@ -144,9 +153,14 @@ class Contents:
             self._given.append(_in_memory(data, Origin(self.name)))
 
     def _locate(self, path: Path) -> None:
-        if not self.name.strip() or not os.path.exists(path):  # noqa: PTH110, as it never raises
-            raise InputError(f"{self.name or 'An empty path'} does not exist. Check the path.")
-        if path.is_dir():
+        exists = bool(self.name.strip()) and os.path.exists(path)  # noqa: PTH110, as it never raises
+        if not exists and is_pattern(path.name):
+            self.folder, self.pattern = path.parent, path.name
+            if not any(map(os.path.isfile, self._paths(path.name).values())):
+                raise NoSuchFile(f"{self.name} matches no file. Check the pattern.")
+        elif not exists:
+            raise NoSuchFile(f"{self.name or 'An empty path'} does not exist. Check the path.")
+        elif path.is_dir():
             self.folder = path
         else:
             self.folder = path.parent
@@ -202,6 +216,8 @@ class Contents:
     @cached_property
     def listing(self) -> dict[str, Path]:
         """The folder's files by name. There are none if a single file was given."""
+        if self.pattern:
+            return self._paths(self.pattern)
         try:
             return self.cache.listing(self.folder) if self.folder and not self.file else {}
         except OSError as error:
@@ -233,9 +249,10 @@ class Contents:
             paths = self._paths(written)
             if not paths or not all(map(os.path.isfile, paths.values())):
                 problem = "matches no file" if is_pattern(written) else "does not exist"
-                raise InputError(
+                raise NoSuchFile(
                     f"{self.sources.path}: {entry.name} names {written}, which {problem}. "
-                    "Correct the name."
+                    "Correct the name.",
+                    " or ".join(entry.files),
                 )
             found |= paths
         return found

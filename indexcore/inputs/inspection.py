@@ -119,7 +119,10 @@ def _used(loader: Loader) -> Iterator[_Found]:
 def _contents(sheet: Sheet, used: list[_Found]) -> list[_Found]:
     if table := tables.table_in(sheet):
         return [_table_row(sheet, table, tables.read_sheets([sheet], table, None, None)[0])]
-    places = [place for finder in finders([sheet]) for place in _places(finder)]
+    dated = finders([sheet])
+    if dated and not (used or dated[0].layout.is_time_series):
+        return [_row(sheet.origin, "passed over", remark="It is no time series.")]
+    places = [place for finder in dated for place in _places(finder)]
     if not places and not used:
         return [_row(sheet.origin, "passed over", remark="It has no rows with a date and a value.")]
     listed = {row.content for row in used}
@@ -134,7 +137,7 @@ def _places(finder: Finder) -> list[Place]:
     layout = finder.layout
     columns = [at for at in layout.values if not says_simulated([[*layout.headings[at]]])]
     places = [Place(layout, at) for at in columns]
-    for id_column, ids in list(finder.ids.items())[:1]:
+    for id_column, ids in list(layout.id_cells.items())[:1]:
         places = [Place(layout, at, id_column, (cell,)) for cell in ids for at in columns]
     if layout.field_column is None:
         return places

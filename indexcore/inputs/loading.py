@@ -16,9 +16,10 @@ from indexcore.inputs.parsing.file_names import family
 from indexcore.inputs.parsing.spellings import passes_check_digit
 from indexcore.inputs.series.finder import finders
 from indexcore.inputs.series.joining import Part, join, read_part
+from indexcore.inputs.series.labels import judged
 from indexcore.inputs.series.left_out import LeftOut
 from indexcore.inputs.series.mentions import where_it_is_named
-from indexcore.inputs.series.places import Place, Wanted
+from indexcore.inputs.series.places import Absent, Place, Wanted
 from indexcore.inputs.series.plausibility import suspects
 from indexcore.inputs.series.search import SheetIndex, in_named_sheets, no_dates, settled, where
 from indexcore.inputs.sources import TABLES, Entry, line
@@ -32,6 +33,8 @@ _MISSPELT = Notice(
     warning=True,
 )
 
+ABSENT = Notice("series-absent", "gap", "{reason}", warning=True)
+
 
 def load(
     data: object, needs: Needs, *, rate_unit: str = "", may_be_empty: Collection[str] = ()
@@ -43,19 +46,19 @@ def load(
     and parse each file once, and each gets the result that it would get alone.
 
     `rate_unit` is for rates whose entry gives no unit. A series whose id is in `may_be_empty` is
-    left out, and is no error, if its column is there but has no values.
+    left out, and is no error, if its column has no values or its files lack it.
     """
     if isinstance(data, MarketData):
         if lacking := _lacking(data, needs):
             raise InputError(f"Missing from the data: {lacking}. Add them.")
         return data
-    loader = Loader(GivenData(data), needs, rate_unit)
+    loader = Loader(GivenData(data), needs, rate_unit, may_be_empty)
     for table in loader.table_names:
         loader.add_table(table)
     for need in needs.series:
         loader.add_series(need)
     found = loader.result()
-    empty = {name for name in may_be_empty if loader.places.get(name)}
+    empty = {name for name in may_be_empty if loader.places.get(name) or name in loader.absent}
     loader.needs = needs = replace(
         needs, series=tuple(n for n in needs.series if n.id not in empty)
     )
@@ -81,8 +84,15 @@ def _keys(need: SeriesNeed) -> set[str]:
 class Loader:
     """Gathers the needs one by one. What is absent is left out; what is faulty raises."""
 
-    def __init__(self, given: GivenData, needs: Needs, rate_unit: str = "") -> None:
+    def __init__(
+        self,
+        given: GivenData,
+        needs: Needs,
+        rate_unit: str = "",
+        may_be_empty: Collection[str] = (),
+    ) -> None:
         self.given, self.needs, self.rate_unit = given, needs, rate_unit
+        self._may_be_empty, self.absent = may_be_empty, set[str]()
         self._needed = set().union(*map(_keys, needs.series))
         self.series: dict[str, Series] = {}
         self.tables: dict[str, pd.DataFrame] = {}
@@ -116,11 +126,22 @@ class Loader:
         return index
 
     def _wanted(self, need: SeriesNeed) -> Wanted:
-        return Wanted(need.id, _keys(need), self._needed - _keys(need))
+        rivals = self._needed | self.given.sources.names("series")
+        return Wanted.of((need.id, *need.aliases), need.name, rivals, "series")
 
     def add_series(self, need: SeriesNeed) -> None:
-        given, wanted = self.given, self._wanted(need)
-        entry = given.sources.entry("series", wanted.keys)
+        wanted = self._wanted(need)
+        entry = self.given.sources.entry("series", wanted.keys)
+        try:
+            self._add_series(need, wanted, entry)
+        except Absent as error:
+            if need.id not in self._may_be_empty and (entry or not need.optional):
+                raise
+            self.absent.add(need.id)
+            self.given.log.append(ABSENT.about(need.id, reason=str(error)))
+
+    def _add_series(self, need: SeriesNeed, wanted: Wanted, entry: Entry | None) -> None:
+        given = self.given
         left_out = LeftOut(given.contents, need, wanted, entry or Entry())
         if entry:
             parts = self._read(need, in_named_sheets(given.named_by(entry), entry, wanted), entry)
@@ -128,8 +149,16 @@ class Loader:
         else:
             self._refuse_unreadable(need)
             self._doubt_spelling(need)
-            places = settled(self._index.by_id(wanted), wanted, None, given.contents.listing)
-            parts, others = self._read(need, places, None), self._index.by_usual_name(wanted)
+            places, others = self._index.by_id(wanted), self._index.by_usual_name(wanted)
+            others = [place for place in others if not judged(place, wanted).objection]
+            try:
+                places = settled(places, wanted, None, given.contents.listing)
+            except Absent as error:
+                if not others:
+                    raise
+                places = []
+                given.not_read([(need.id, error)])
+            parts = self._read(need, places, None)
             if others and all(part.monthly for part in parts):
                 parts, others = [*parts, *self._read_under_usual_name(need, others)], []
             if daily := [part for part in parts if not part.monthly]:
@@ -222,19 +251,19 @@ class Loader:
             return f"Give each series' column its id as the heading, such as {name}."
         if advice := where_it_is_named(given.sheets, self._wanted(need)):
             return advice
-        if choices := self._with_tenor(need):
+        if choices := self._alike(need):
+            lines = offer("series", name, choices)
             return (
-                "The data have a rate of the same tenor, but do not say which rate that is. If it "
-                "is the right one, add " + offer("series", name, choices)
+                f"The data have a series with a similar name or tenor. If it is {name}, add {lines}"
             )
         file = given.file.name if given.file else "its file"
         entry = line("series", name, file=file, column="its heading")
         return f"Give its column the heading {name}, or say where it is {entry}"
 
-    def _with_tenor(self, need: SeriesNeed) -> list[dict[str, object]]:
-        """An entry for each download that has the series' tenor, with all its editions."""
+    def _alike(self, need: SeriesNeed) -> list[dict[str, object]]:
+        """An entry for each download that may be the series, with all its editions."""
         downloads: dict[tuple[str, str, str], list[Origin]] = {}
-        for place in self._index.by_tenor(self._wanted(need)) if need.kind == "rate" else ():
+        for place in self._index.like(self._wanted(need)):
             by_id = "id", shown(place.ids[0]) if place.ids else ""
             setting = by_id if place.ids else ("column", place.layout.heading(place.column))
             downloads.setdefault((family(place.origin.label), *setting), []).append(place.origin)

@@ -1,23 +1,25 @@
 """The official levels of an index, to check a calculation against."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from indexcore.arrays import Dates, as_days
+from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs.formats.sheet import Sheet
 from indexcore.inputs.given_data import OFFICIAL_SHEET, GivenData
 from indexcore.inputs.model import MarketData, Series, SeriesNeed
 from indexcore.inputs.parsing.cells import key
 from indexcore.inputs.parsing.dates import read_dates
+from indexcore.inputs.parsing.file_names import family, subject_of
 from indexcore.inputs.parsing.numbers import read_numbers
 from indexcore.inputs.series.joining import Part, join, read_part
-from indexcore.inputs.series.places import Wanted
-from indexcore.inputs.series.search import in_named_sheets
-from indexcore.inputs.sources import Entry, line
+from indexcore.inputs.series.places import Absent, Wanted
+from indexcore.inputs.series.search import SheetIndex, in_named_sheets
+from indexcore.inputs.sources import Entry
 from indexcore.log import LogEntry, Notice
 
 OFFICIAL = "OFFICIAL"
@@ -33,7 +35,7 @@ _OWN_OUTPUT = Notice(
 )
 
 
-class NoOfficialLevel(InputError):
+class NoOfficialLevel(Absent):
     """The file can be read, but holds no level yet."""
 
 
@@ -48,21 +50,20 @@ class OfficialLevels(Series):
 def read_official(
     source: object, ticker: str, aliases: tuple[str, ...] = (), also_read: Iterable[Path] = ()
 ) -> MarketData | None:
-    """One series, with the id `OFFICIAL`, from a file, a pandas Series or a DataFrame.
+    """One series, with the id `OFFICIAL`, from a file, folder or pattern, or from pandas.
 
     A `sources.toml` among the files `also_read` counts too, if it names the file.
     None only for a workbook of ours whose sheet `Inputs official` is empty or absent.
     """
     given = GivenData(source, also_read)
-    wanted = Wanted(ticker, {key(name) for name in (ticker, *aliases)}, section="official")
+    wanted = Wanted.of((ticker, *aliases), "", given.sources.names("official"), "official")
+    if given.file:
+        wanted = replace(wanted, files={given.file.name.casefold()})
     entry = given.sources.entry("official", wanted.keys)
     if entry:
         sheets = given.named_by(entry)
     elif given.folder and not given.file:
-        raise InputError(
-            f"{given.name} is a folder. Give the file of official levels, or name it "
-            + line("official", ticker, file="its file")
-        )
+        sheets = _of_this_index(given, wanted)
     elif given.is_our_workbook:
         sheets = [s for s in given.sheets if key(s.origin.sheet) == OFFICIAL_SHEET and _filled(s)]
         if not sheets:
@@ -85,6 +86,32 @@ def read_official(
         series.id, series.dates, series.values, series.source, *_rows_after(series, parts)
     )
     return given.described(MarketData({OFFICIAL: levels}, log=(*log, *_our_own(parts))))
+
+
+def _of_this_index(given: GivenData, wanted: Wanted) -> list[Sheet]:
+    """Among a folder's files, the downloads that name the index. Else one that names no index."""
+    sheets = given.sheets
+    index = given.contents.memo.get("official", lambda: SheetIndex(sheets))
+    given.not_read((sheet.origin.name, error) for sheet, error in index.unreadable)
+    dated = {finder.layout.sheet.origin for finder in index.finders}
+    downloads: dict[str, list[Sheet]] = {}
+    for sheet in (sheet for sheet in sheets if sheet.origin in dated):
+        downloads.setdefault(family(sheet.origin.label), []).append(sheet)
+    own = {family(place.origin.label) for place in index.by_id(wanted)}
+    plain = [name for name, sheets in downloads.items() if _is_plain(sheets[0], given)]
+    if not own and len(plain) > 1:
+        raise InputError(
+            f"No file in {given.name} names {wanted.name}, and its levels could be in any of "
+            f"{first_few([downloads[name][-1].origin.name for name in plain], 5)}. Give its file, "
+            "or a pattern of its files."
+        )
+    return [sheet for name in sorted(own) or plain for sheet in downloads[name]]
+
+
+def _is_plain(sheet: Sheet, given: GivenData) -> bool:
+    """Whether its name says nothing, as levels_20240305 does, or no more than the pattern."""
+    subject = key(subject_of(sheet.origin.label))
+    return subject in ("", "index") or subject in key(given.contents.pattern)
 
 
 def _rows_after(series: Series, parts: list[Part]) -> tuple[Dates, Dates]:

@@ -110,6 +110,10 @@ class Sources:
                 known.setdefault((section, key(entry.name)), []).append(entry)
         return known
 
+    def names(self, section: str) -> set[str]:
+        """The keys of all that has an entry."""
+        return {name for own, name in self._by_key if own == section}
+
     def entry(self, section: str, names: Collection[str]) -> Entry | None:
         keys = sorted({key(name) for name in names})
         found = [entry for name in keys for entry in self._by_key.get((section, name), ())]

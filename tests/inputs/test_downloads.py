@@ -77,8 +77,9 @@ def test_distributions_are_not_navs(tmp_path):
 def test_another_fund_under_this_ones_name(tmp_path, text):
     write(tmp_path, NAME, text)
     message = refusal(tmp_path)
-    assert f"the ISIN in it is {OTHER}" in message
-    follow(tmp_path, message)
+    assert f"{OTHER}, and that is not {ISIN}" in message
+    assert "sources.toml" not in message
+    write(tmp_path, "sources.toml", f'[series]\n{ISIN} = {{ file = "{NAME}", stand_in = true }}')
     assert values(tmp_path) == TWO
 
 
@@ -129,6 +130,6 @@ def test_a_change_of_currency_gets_a_warning(tmp_path):
     assert "mixes EUR and USD" in warnings(load(tmp_path, needing(FUND)))[0]
 
 
-def test_another_ticker_under_this_name_gets_a_warning(tmp_path):
+def test_another_ticker_under_this_name(tmp_path):
     write(tmp_path, "EONIA.csv", f"Date,EUR006M Index\n{A},3.9\n")
-    assert "definition does not list" in warnings(load(tmp_path, needing(RATE)))[0]
+    assert "EUR006M Index, and that is not EONIA" in refusal(tmp_path, RATE)

@@ -47,7 +47,7 @@ def test_an_entry_for_a_long_file_in_a_subfolder(tmp_path):
     write(tmp_path, "sources.toml", f"[series]\nEONIA = {{ {entry}, id = 'two' }}")
     assert values(tmp_path, RATE) == {DAY: 4}
     write(tmp_path, "sources.toml", f"[series]\nEONIA = {{ {entry} }}")
-    assert "several series (one, two)" in refusal(tmp_path, RATE)
+    assert "one, two, and none is EONIA" in refusal(tmp_path, RATE)
     write(tmp_path, "sources.toml", f"[series]\nEONIA = {{ {entry}, id = 'three' }}")
     assert "three" in refusal(tmp_path, RATE)
 

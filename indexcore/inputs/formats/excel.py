@@ -21,6 +21,7 @@ from indexcore.inputs.sources import Style
 
 _BUILT_IN_PERCENT = ("9", "10")
 _UNCALCULATED = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*+(?!<v>(?!0?<))")
+_FROM_ROW_ZERO = re.compile(rb'dimension ref="[A-Z]+0')  # which calamine refuses
 _SMALL_RECTANGLE = 2_000_000  # cells
 _MOST_BLANKS = 40  # for each cell of a larger rectangle that is still laid out in full
 
@@ -134,7 +135,7 @@ class _Xlsx:
             or (re.search(rb"[<:]f[ >/]", xml) and _UNCALCULATED.search(xml))
         ):
             marks = dict(self._marks(xml))
-        sparse = _is_mostly_empty(xml)
+        sparse = _is_mostly_empty(xml) or bool(_FROM_ROW_ZERO.search(xml[:5000]))
         del xml
         if sparse:
             return sparse_grid(chain(self._cells(name), ((*at, m) for at, m in marks.items())))

@@ -128,6 +128,15 @@ class Sheet(ABC):
     def row_name(self, row: int) -> str:
         return f"row {row + 1}"
 
+    @property
+    def members(self) -> list["Sheet"]:
+        """The sheets of the files that this one was put together from."""
+        return [self]
+
+    def members_of(self, rows: Values) -> Values:
+        """For each row, the position of its own sheet among the `members`."""
+        return np.zeros(len(rows), np.intp)
+
     def column_name(self, heading: str, position: int) -> str:
         return f"column {' '.join(heading.split()) or position + 1}"
 

@@ -355,7 +355,9 @@ class TextSheet(Sheet):
         if allowed < 2:
             allowed = self._width
         rows = {**dict(enumerate(self._first)), **self._bulk.ragged}
-        odd = []
+        # A field too many would push the last one out, so an empty one after it moves nothing.
+        regular = [row for row in self._first[start:] if len(row) == allowed and holds_data(row)]
+        odd, ends_filled = [], all(as_cell(row[-1]) for row in regular)
         for at, row in rows.items():
             if at < start or len(row) == allowed or not holds_data(row):
                 continue
@@ -367,7 +369,7 @@ class TextSheet(Sheet):
                 )
             if len(row) < allowed and at + 1 == self._bulk.lines and not self._bulk.ends_line:
                 raise self._cut_off(at, row)
-            if len(row) < allowed or len(row) != self._width:
+            if len(row) < allowed or (len(row) != self._width and not ends_filled):
                 odd.append(at)
         if odd:
             self.note(_UNEVEN_ROWS, count=len(odd), row=self.row_name(min(odd)))

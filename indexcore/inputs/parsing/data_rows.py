@@ -29,6 +29,15 @@ _FOOTER = Notice(
     "Everything from {row} on ({text!r}) is taken for a footer, and is not used.",
 )
 
+_LIVE = re.compile(
+    r"(?i)[0-9]{1,2}:[0-9]{2}(:[0-9]{2})?( ?[ap]m)?( [A-Z]{2,4})?|live|intraday|today"
+)
+_LIVE_QUOTE = Notice(
+    "live-quote",
+    "ignored",
+    "The quote in {row} has {text!r} in place of a date. It is no closing value, and is not used.",
+)
+
 
 def is_summary(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_SUMMARY.match(cell))
@@ -42,12 +51,17 @@ def data_rows(columns: list[Column]) -> list[Column]:
         return columns
     codes, cells = lead.distinct
     idle = np.array([is_idle(cell, lead) for cell in cells])[codes]
+    live = [isinstance(cell, str) and bool(_LIVE.fullmatch(cell)) for cell in cells]
     doubtful = np.flatnonzero(idle)
     if doubtful.size:
         for column in columns[1:]:
             part = column.take(doubtful)
             others, values = part.distinct
             idle[doubtful] &= np.array([is_idle(cell, part) for cell in values])[others]
+    if any(live) and not all(live):
+        at = int((quotes := np.array(live)[codes]).argmax())
+        sheet.note(_LIVE_QUOTE, row=lead.row_name(at), text=shown(lead.cell(at)))
+        idle, doubtful = idle | quotes, np.flatnonzero(idle | quotes)
     end, footer = len(lead), 0
     for at in range(len(lead) - 1, -1, -1) if not doubtful.size else np.flatnonzero(~idle)[::-1]:
         if _is_data([column.cell(int(at)) for column in columns]):

@@ -19,6 +19,7 @@ from indexcore.inputs.parsing.cells import (
     shown,
     written_date,
 )
+from indexcore.inputs.parsing.file_names import day_in, readings
 from indexcore.log import Notice
 
 _UNIX_EPOCH = dt.date(1970, 1, 1).toordinal()
@@ -53,6 +54,12 @@ _MIDNIGHTS = Notice(
     "The times of 22:00 and 23:00 UTC in {heading} fall on Sundays and never on Fridays. They are "
     "read as midnight in Europe, and count for the next day.",
     warning=True,
+)
+
+_BY_NAME = Notice(
+    "date-order-from-name",
+    "assumed",
+    "The dates in {heading} are read {order}, as the date in the file's name suggests.",
 )
 
 
@@ -181,9 +188,23 @@ def _order(column: Column, dates: list[WrittenDate], others: Sequence[Column], b
         cells = (cell for other in related for cell in other.distinct[1] if isinstance(cell, str))
         more = [date for cell in cells if (date := written_date(cell)) and not date.order]
         orders = [order for order in _best_orders(dates + more, base) if order in orders] or orders
+        if len(orders) > 1 and len(near := _near_the_name(column, dates, orders, base)) == 1:
+            column.sheet.note(_BY_NAME, heading=column.name, order=_ORDER_NAMES[near[0]])
+            return near[0]
         if len(orders) > 1:
             raise _ambiguous(column, orders, base)
     return orders[0]
+
+
+def _near_the_name(
+    column: Column, dates: list[WrittenDate], orders: list[str], base: int
+) -> list[str]:
+    """The orders under which the dates end in the week up to the day in the file's name."""
+    named = set(readings(day_in(column.sheet.members[-1].origin.label))) - {None}
+    if len(named) != 1 or not (day := named.pop()):
+        return []
+    ends = {order: max(_day(date, order, base) or 0 for date in dates) for order in orders}
+    return [order for order in orders if 0 <= day.toordinal() - _UNIX_EPOCH - ends[order] < 7]
 
 
 def _best_orders(dates: Sequence[WrittenDate], base: int) -> list[str]:

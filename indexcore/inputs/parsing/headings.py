@@ -12,21 +12,30 @@ DATES = frozenset({
     "pricingdate", "quotedate", "tradedate", "valuationdate", "effectivedate", "fixingdate",
 })  # fmt: skip
 IDS = frozenset({
-    "id", "identifier", "series", "seriesid", "serieskey", "seriescode", "seriesname", "key",
-    "isin", "isincode", "codiceisin", "codeisin", "ric", "ticker", "bbgticker", "bloombergticker",
-    "symbol", "code", "name", "security", "securityid", "instrument", "fund", "fundid", "asset",
-    "variable", "pair", "currencypair", "index", "indexid", "indexname", "indexticker",
+    "id", "identifier", "series", "key", "isin", "ric", "ticker", "symbol", "code", "name",
+    "security", "instrument", "fund", "asset", "variable", "pair", "currencypair", "index",
+    "codiceisin", "codeisin", "wkn", "cusip", "sedol", "valor", "mnemonic", "shareclass",
+    "portfolio", "fonds",
+    *(owner + word
+      for owner in ("index", "fund", "fonds", "security", "instrument", "series", "shareclass",
+                    "portfolio", "product", "asset", "isin", "bbg", "bloomberg", "reuters", "rate")
+      for word in ("id", "code", "ticker", "symbol", "name", "isin", "ric", "key")),
 })  # fmt: skip
 TENORS = frozenset({"tenor", "term", "ratetype"})  # these tell a file's rates apart, as ids do
 FIELDS = frozenset({"field", "fields", "fld", "fieldname", "fieldid", "datatype", "attribute"})
 CURRENCIES = frozenset({"currency", "ccy", "crncy", "währung", "devise", "valuta"})
+REMARKS = frozenset({
+    "note", "notes", "comment", "comments", "remark", "remarks", "status", "flag", "flags",
+    "source", "unit",
+})  # fmt: skip
 # Best first. Two headings of one rank, as Close and Adj Close, leave the choice to the user.
 _VALUES = (
     {"officiallevel", "official"},
     {"level", "indexlevel", "closinglevel", "indexvalue", "pxlast", "lastprice", "nav", "vl",
      "netassetvalue", "fundnetassetval", "valeurliquidative", "nettoinventarwert", "anteilswert"},
     {"close", "closeprice", "closingprice", "adjclose", "adjustedclose", "last", "schlusskurs",
-     "zuletzt", "rücknahmepreis"},
+     "schluss", "zuletzt", "closelast", "dernier", "clôture", "chiusura", "cierre", "último",
+     "slotkoers", "rücknahmepreis"},
     {"price", "value", "obsvalue", "rate", "fixing", "kurs", "wert", "mid", "pxmid"},
 )  # fmt: skip
 _PRICE_WORD = re.compile(r"(?i)(?<![a-z])(nav|price|prix)(?![a-z])|(preis|kurs)\b")
@@ -38,7 +47,18 @@ _OTHER_DATE = re.compile(
 )
 _OTHER_VALUE = re.compile(
     r"(?i)(?<![a-z])(bid|ask|open|high|low|volume(?![- ]weighted)|change|chg|returns?"
-    r"|performance|aum|assets|shares|millions?|mio|mln|ausgabepreis)(?![a-z])"
+    r"|performance|aum|assets|shares|millions?|mio|mln|ausgabepreis|eröffnung|hoch|tief|volumen)(?![a-z])"
+)
+# Headings that are no closing value, whatever else the file lacks. A bid or a total return can be.
+_OTHER_FIELD = re.compile(
+    r"(px|daily|monthly|fund|total|net|previous|prev)?(open|high|low|vol|volume|turnover|change|chg"
+    r"|(?<!total)(?<!net)returns?|performance|aum|(net)?assets|shares(outstanding)?|divisor|weight"
+    r"|[0-9]+(st|th)percentile|eröffnung|hoch|tief|volumen|(?<=prev)close|(?<=previous)close)(price)?"
+)
+_CODE = re.compile(r"[.^]?(?=.*[A-Z])[A-Z0-9][A-Z0-9_./-]+")
+_TICKER = re.compile(r"[A-Z0-9]+( [A-Z]{2})? (Index|Equity|Curncy)|[.^][A-Z][A-Z0-9]+|[A-Z0-9]+=X?")
+_NO_CODE = re.compile(  # currencies, vendors' fields, and words that are often written in capitals
+    r"EUR|USD|GBP|CHF|JPY|(PX|TR|TOT|FUND|OBS|TRDPRC|CF)[_.].*|INDEX|PERCENT|VALUES?|DATA|EOD"
 )
 _TRIMMING = re.compile(
     r"(?i)(\s+(index|curncy|equity)|[\s_]+(nav|close|price|rate|level|px_last)"
@@ -106,8 +126,48 @@ def names_a_price(heading: str) -> bool:
     return bool(_PRICE_WORD.search(heading)) and not names_other_values(heading)
 
 
+def is_other_field(heading: str) -> bool:
+    """A field that never stands in for the closing value, such as the volume."""
+    plain = key(re.sub(r"\(.*\)|%", "", heading))
+    return bool(_OTHER_FIELD.fullmatch(plain)) or (
+        names_payouts(heading) and len(heading.split()) < 3
+    )
+
+
+def names_ids(heading: str) -> bool:
+    return key(heading) in IDS or key(heading) in TENORS
+
+
 def is_ticker(heading: str) -> bool:
-    return bool(re.fullmatch(r"[A-Z0-9]+( [A-Z]{2})? (Index|Equity)", heading))
+    """As Bloomberg, LSEG and Yahoo write them."""
+    return bool(_TICKER.fullmatch(heading))
+
+
+def code_in(text: str) -> str:
+    """The id in capitals that a label consists of, as in `ZZZ`, `ZZZ Index` or `ZZZ Close`."""
+    if is_ticker(text):
+        return text.split()[0].strip(".^").partition("=")[0]
+    code = _TRIMMING.sub("", text)
+    if not _CODE.fullmatch(code) or _NO_CODE.fullmatch(code) or names_dates(code):
+        return ""
+    is_field = value_rank([code.replace("_", " ")]) is not None or names_other_values(code)
+    return "" if is_field or names_a_price(code) or names_ids(code) else code
+
+
+def is_full_name(heading: str) -> bool:
+    """Such as `Solactive Some Bond Index`, and unlike `Total Return Index`."""
+    own = re.sub(
+        r"(?i)\b(total|net|gross|excess|price|return|official|closing|level)\b", "", heading
+    )
+    return len(own.split()) > 2 and bool(re.search(r"\b(Index|Fund|ETF)$", own.strip()))
+
+
+def is_in_words(label: str) -> bool:
+    return " " in label and not (is_ticker(label) or isins(label) or code_in(label))
+
+
+def is_sentence(text: str) -> bool:
+    return len(text.split()) > 6
 
 
 def names_payouts(heading: str) -> bool:

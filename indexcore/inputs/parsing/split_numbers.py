@@ -5,11 +5,10 @@ import re
 from indexcore.errors import InputError
 from indexcore.inputs.formats.sheet import Column
 from indexcore.inputs.parsing.cells import has_no_value, key, shape, shown
-from indexcore.inputs.parsing.headings import CURRENCIES, names_other_values
+from indexcore.inputs.parsing.headings import CURRENCIES, REMARKS, names_other_values
 from indexcore.log import Notice
 
-_OF_WORDS = {*CURRENCIES, "", "note", "notes", "comment", "comments", "remark", "remarks", "status",
-             "flag", "flags", "source", "unit", "name"}  # fmt: skip
+_OF_WORDS = {*CURRENCIES, *REMARKS, "", "name"}
 _ENOUGH_ROWS = 5
 
 _PROBLEM = (

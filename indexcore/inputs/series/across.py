@@ -1,5 +1,6 @@
 """Sheets whose dates run across the top, turned so that they run down."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -26,6 +27,8 @@ _UNLABELLED_BLOCK = Notice(
     "The dates go on in the block from row {row}. Its rows have no labels, and are taken in the "
     "order above.",
 )
+
+_REMARK = re.compile(r"(?i)\b(closed|holidays?|no fixing|note)\b|^\*")
 
 
 def date_row(head: list[Row]) -> int | None:
@@ -79,9 +82,11 @@ class _Block:
     def label(self, row: Row) -> tuple[Cell, ...]:
         return tuple(cell for cell in row[: self.first] if cell != "")
 
-    @property
-    def title(self) -> str:
-        cells = self.label(self.dates)
+    def title(self, labelled: int) -> str:
+        """What stands in the `labelled` columns, or just before the dates. The rest are notes."""
+        row, first = self.dates, self.first
+        cells = [*row[: min(labelled, first)], *row[max(labelled, first - 1) : first]]
+        cells = [cell for cell in cells if not _REMARK.search(shown(cell))]
         return "".join(family(shown(cell)) for cell in cells if not words.names_dates(cell))
 
     @property
@@ -179,7 +184,8 @@ class TurnedSheet(GridSheet):
             continued = {number: known[label] for number, label in labels.items() if label in known}
         dates = set(block.dates[block.first :]) - {""}
         same_days = 2 * len(dates & self._dates) > len(dates)
-        other_title = block.title not in ("", self._first.title)
+        labelled = self._first.first
+        other_title = block.title(labelled) not in ("", self._first.title(labelled))
         return None if continued and (same_days or other_title) else continued
 
     def _add_series(self, number: int, label: tuple[Cell, ...]) -> None:

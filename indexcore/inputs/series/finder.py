@@ -8,7 +8,8 @@ from typing import TypeVar
 from indexcore.english import first_few
 from indexcore.inputs.formats.sheet import Sheet
 from indexcore.inputs.parsing import headings as words
-from indexcore.inputs.parsing.cells import Cell, key, says_simulated, shape, shown
+from indexcore.inputs.parsing.cells import Cell, key, says_simulated, shape
+from indexcore.inputs.series.labels import judged
 from indexcore.inputs.series.layout import Layout, find_layout
 from indexcore.inputs.series.places import Doubt, Place, Wanted
 from indexcore.inputs.sources import Entry
@@ -50,16 +51,9 @@ class Finder:
         self._reached = _by_label((at, layout.groups[at]) for at in layout.values)
 
     @cached_property
-    def ids(self) -> dict[int, list[Cell]]:
-        """The different ids in each id column of a long file."""
-        return {
-            column.position: [cell for cell in dict.fromkeys(column.distinct[1]) if cell != ""]
-            for column in self.layout.columns(*self.layout.ids)
-        }
-
-    @cached_property
     def _ids_by_label(self) -> dict[int, dict[str, list[Cell]]]:
-        return {at: _by_label((cell, [cell]) for cell in ids) for at, ids in self.ids.items()}
+        cells = self.layout.id_cells
+        return {at: _by_label((cell, [cell]) for cell in ids) for at, ids in cells.items()}
 
     @cached_property
     def _positions(self) -> words.Positions:
@@ -77,25 +71,11 @@ class Finder:
         return set().union(*self._ids_by_label.values())
 
     def by_id(self, wanted: Wanted) -> list[Place]:
-        layout = self.layout
         if places := self._named(wanted):
             return places
-        if not layout.titles & wanted.keys:
+        if not self.layout.titles & wanted.keys:
             return []
-        if places := self._by_hint(wanted):
-            return [replace(place, by_title=True) for place in places]
-        others = set(_under_any(self._headed, wanted.rivals))
-        free = [
-            at
-            for at in layout.values
-            if not (at in others or words.names_payouts(layout.heading(at)))
-        ]
-        one_id = all(
-            len(ids) == 1 and not words.labels(ids[0]) & wanted.rivals for ids in self.ids.values()
-        )
-        if not (free and one_id):
-            return []
-        return self._choose(free, wanted, Place(layout, 0, guessed=True, by_title=True))
+        return [replace(place, by_title=True) for place in self.only_series(wanted)]
 
     def by_usual_name(self, wanted: Wanted) -> list[Place]:
         """Under a publisher's name for the series, or as a tenor in a sheet about its family."""
@@ -114,15 +94,12 @@ class Finder:
             return []
         if places := self._by_hint(wanted):
             return places
-        place = Place(self.layout, self.layout.values[0], guessed=True)
-        if doubt := self._several_ids(wanted):
-            return [replace(place, doubt=doubt)]
-        return self._choose(self.layout.values, wanted, place)
+        return self._choose(self.layout.values, wanted, Place(self.layout, 0, guessed=True))
 
     def by_column(self, column: str | int, wanted: Wanted) -> list[Place]:
         layout = self.layout
         found = [at for at in self._positions.of(column) if at not in layout.dates]
-        tickers = Wanted(wanted.name, {key(str(column))}, section=wanted.section)
+        tickers = replace(wanted, keys={key(str(column))}, rivals=frozenset())
         under = self._under(tickers)
         if under and (not found or (len(under) > 1 and words.value_rank([str(column)]) is None)):
             places = self._among(under, wanted)
@@ -135,8 +112,7 @@ class Finder:
             own = self._under(wanted)
             found = [at for at in found if at in own] or found
         rows = self._rows(wanted) or self._rows(self._hinted(wanted))
-        place = rows or Place(layout, 0, doubt=self._several_ids(wanted))
-        return self._one_series(found, wanted, place)
+        return self._one_series(found, wanted, rows or Place(layout, 0))
 
     def _named(self, wanted: Wanted) -> list[Place]:
         if columns := self._under(wanted):
@@ -154,12 +130,7 @@ class Finder:
         layout, hinted = self.layout, self._hinted(wanted)
         if not hinted.keys:
             return []
-        if rows := self._rows(hinted):
-            # The same tenor may be there for several rates.
-            if any(len(ids) > 1 for at, ids in self.ids.items() if at != rows.id_column):
-                return []
-        elif self._several_ids(wanted):
-            return []
+        rows = self._rows(hinted)
         places = self._named(hinted)
         plain = (at for at in layout.values if len(layout.headings[at]) == 1 and not rows)
         if any(words.value_rank(layout.headings[at]) is not None for at in plain) and not any(
@@ -171,7 +142,8 @@ class Finder:
     def _under(self, wanted: Wanted) -> list[int]:
         """The columns that an id heads, by itself or as the ticker over several fields."""
         layout = self.layout
-        own = sorted(_under_any(self._headed, wanted.keys))
+        others = _under_any(self._headed, wanted.usual.others - wanted.own - wanted.keys)
+        own = sorted(set(_under_any(self._headed, wanted.keys)) - set(others))
         if any(words.labels(layout.heading(at)) & wanted.keys for at in own):
             return own
         reached = set(_under_any(self._reached, wanted.keys))
@@ -192,26 +164,27 @@ class Finder:
         return self._choose(columns, wanted, Place(layout, 0, guessed=True))
 
     def _rows(self, wanted: Wanted) -> Place | None:
-        for at, known in self._ids_by_label.items():
+        # Several series can share a name, so a column of ids is tried before one of names.
+        columns = self._ids_by_label.items()
+        for at, known in sorted(
+            columns, key=lambda each: "name" in key(self.layout.heading(each[0]))
+        ):
             if self.layout.values and (own := _under_any(known, wanted.keys)):
                 return Place(self.layout, self.layout.values[0], at, tuple(own))
         return None
 
-    def _several_ids(self, wanted: Wanted) -> Doubt | None:
-        layout = self.layout
-        if not self.ids or any(len(ids) <= 1 for ids in self.ids.values()):
-            return None
-        at, ids = next(iter(self.ids.items()))
-        names = list(map(shown, ids))
-        question = (
-            f"{layout.sheet.origin} holds several series ({first_few(names, 12)}) in "
-            f"{layout.sheet.column_name(layout.heading(at), at)}, and none is {wanted.name}."
-        )
-        return Doubt(question, tuple({"id": name} for name in names))
-
     def _choose(self, columns: list[int], wanted: Wanted, place: Place) -> list[Place]:
         """The only column with values, or the only one with the likeliest heading."""
         layout = self.layout
+        objections = {at: judged(replace(place, column=at), wanted).objection for at in columns}
+        refused = [each.labels[0] for each in objections.values() if each and not each.against]
+        free = [at for at in columns if not objections[at]]
+        if place.id_column is None and not all(map(words.is_other_field, refused)):
+            # Among other series' columns, one with an unknown heading is no likelier to be this.
+            free = [at for at in free if words.value_rank(layout.headings[at]) is not None]
+        if not free:
+            return [replace(place, column=at) for at in columns if objections[at]]
+        columns = free
         ranks = {at: words.value_rank(layout.headings[at]) for at in columns}
         ranked = [rank for rank in ranks.values() if rank is not None]
         if ranked:
@@ -247,6 +220,7 @@ class Finder:
             heading = layout.heading(at)
             return heading if heading and self._positions.of(heading) == [at] else at + 1
 
+        columns = sorted(columns, key=lambda at: wanted.distance(layout.title(at)))
         names = list(map(name, columns))
         told = [
             f"{each} ({layout.title(at)})" if isinstance(each, int) and layout.title(at) else each

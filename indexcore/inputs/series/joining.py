@@ -9,6 +9,7 @@ from indexcore.arrays import Dates, Floats, Values, as_date
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs import notes
+from indexcore.inputs.editions import superseded
 from indexcore.inputs.formats.sheet import Column
 from indexcore.inputs.log_summaries import by_run, condensed, spanning
 from indexcore.inputs.model import Series, SeriesKind, SeriesNeed
@@ -21,7 +22,6 @@ from indexcore.inputs.series.leftovers import note_leftovers
 from indexcore.inputs.series.places import Place
 from indexcore.inputs.series.plausibility import is_monthly
 from indexcore.inputs.series.search import where
-from indexcore.inputs.series.usual_names import is_other_rate, usual_names
 from indexcore.inputs.sources import RATE_UNITS, UNITS, Entry
 from indexcore.inputs.suggestions import offer
 from indexcore.log import Fact, LogEntry, Notice
@@ -55,26 +55,6 @@ _OTHER_PRICES = Notice(
     warning=True,
 )
 _FIELD = Notice("field-chosen", "assumed", "The values are those of the field {field} in {file}.")
-_OTHER_TENOR = Notice(
-    "other-tenor",
-    "assumed",
-    "{column} has the heading of another tenor. Check that it is the right rate.",
-    warning=True,
-)
-_OTHER_TICKER = Notice(
-    "other-ticker",
-    "assumed",
-    "{column} is headed by a ticker that the index's definition does not list. Check that it is "
-    "the right series.",
-    warning=True,
-)
-_OTHER_RATE = Notice(
-    "other-rate",
-    "assumed",
-    "{file} is named after {series}, but its values are {label}. Check that it is the right "
-    "download.",
-    warning=True,
-)
 _DATES = Notice("dates-chosen", "assumed", "The dates are those of column {position} of {file}.")
 _CURRENCIES = Notice(
     "mixed-currencies",
@@ -99,6 +79,13 @@ _MONTHLY = Notice(
         + " At FRED that is DFF, while FEDFUNDS is the monthly average."
         * (key(series) == "fedfunds")
     ),
+    warning=True,
+)
+
+CORRECTED = Notice(
+    "value-corrected",
+    "assumed",
+    "{later} corrects the value {was:.15g} of {earlier} to {now:.15g}, which is used.",
     warning=True,
 )
 
@@ -203,18 +190,6 @@ def _choices(
     if place.fields:
         name = shown(place.fields[0])
         yield replace(_FIELD, warning=words.names_other_values(name)), {"field": name, "file": file}
-    if place.guessed and usual_names(need.id).is_other_tenor(column.heading):
-        yield _OTHER_TENOR, {}
-    if (
-        place.by_title
-        and not usual_names(need.id).full & words.labels(column.heading)
-        and any(map(words.is_ticker, layout.headings[place.column]))
-    ):
-        yield _OTHER_TICKER, {}
-    if place.by_title and need.kind == "rate":
-        names = column.heading, *(layout.sheet.head[layout.start][at] for at in layout.ids)
-        for name in (shown(n) for n in names if is_other_rate(need.id, words.labels(n))):
-            yield _OTHER_RATE, {"file": file, "series": need.id, "label": name}
     if len(layout.dates) > 1:
         first = key(layout.heading(layout.dates[0]))
         in_doubt = first == "date" and key(dates.heading) not in ("", first)
@@ -251,7 +226,7 @@ def _other_prices(place: Place) -> list[str]:
 def join(
     need: SeriesNeed, parts: list[Part], entry: Entry | None = None, beside: Collection[str] = ()
 ) -> tuple[Series, list[LogEntry]]:
-    """One series from all its parts, which must agree wherever they share a date.
+    """One series from all its parts, which must agree unless one is a later edition of the other.
 
     The series' `entry` and the names of the files `beside` it serve the message if they do not.
     """
@@ -260,6 +235,26 @@ def join(
     days = np.concatenate([part.days for part in parts])
     values = np.concatenate([part.values for part in parts])
     order = np.argsort(days.view(np.int64), kind="stable")
+    if (
+        len(parts) > 1
+        and ((np.diff(days[order].view(np.int64)) == 0) & (np.diff(values[order]) != 0)).any()
+    ):
+        owners = np.repeat(np.arange(len(parts)), [len(part.days) for part in parts])
+        old, new = superseded(days.view(np.int64), owners, [part.place.origin for part in parts])
+        order = order[~np.isin(order, old)]
+        old, new = (rows[values[old] != values[new]] for rows in (old, new))
+        last = len(new) - 1 - np.unique(days[new][::-1], return_index=True)[1]  # one for each day
+        log += condensed([
+            CORRECTED.about(
+                need.id,
+                as_date(days[now]),
+                was=float(values[was]),
+                now=float(values[now]),
+                earlier=str(parts[owners[was]].place.origin),
+                later=str(parts[owners[now]].place.origin),
+            )
+            for was, now in zip(old[last], new[last], strict=True)
+        ])  # fmt: skip
     days, values = days[order], values[order]
     again = np.append(False, days[1:] == days[:-1])
     if again.any():

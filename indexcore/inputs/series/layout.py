@@ -25,11 +25,12 @@ from indexcore.inputs.parsing.cells import (
 )
 from indexcore.inputs.parsing.data_rows import data_rows
 from indexcore.inputs.parsing.dates import number_form
-from indexcore.inputs.parsing.file_names import without_edition
+from indexcore.inputs.parsing.file_names import subject_of, without_edition
 from indexcore.inputs.series.across import TurnedSheet, date_row
 from indexcore.log import LogEntry, Notice
 
 _LOOK = 25  # rows of data that tell what a column holds
+_ROW_OF_TITLES = ("title", "description", "seriesdescription")
 _NO_VALUE_YET = (NO_RESULT, NO_ADD_IN)
 
 _NO_ADD_IN = Notice(
@@ -53,12 +54,14 @@ class Layout:
     start: int  # the first row of data
     headings: list[list[str]]  # of each column, from the top down
     groups: list[list[str]]  # headings to the left that reach over each column
+    above: list[Row]  # the titles and remarks around the headings
     titles: frozenset[str]  # ids that the sheet as a whole goes by
     about: str  # its names and titles, run together as one key
     dated: list[int]  # every column that holds dates
     dates: list[int]  # those that date values
     worded: list[int]
     ids: list[int]  # in a long file, the columns that say which series a row belongs to
+    has_stated_ids: bool  # sources.toml names that column
     field_column: int | None  # and the one that says what the value is, such as PX_LAST
     values: list[int]
     log: list[LogEntry]  # notes that hold for every series in the sheet
@@ -76,13 +79,42 @@ class Layout:
 
     def title(self, at: int) -> str:
         """The fullest name of a column: `US0001M Index PX_LAST`."""
-        return " ".join([*self.groups[at], *self.headings[at]][:2])
+        names = [*self.groups[at], *self.headings[at]]
+        return " ".join(
+            (names if len(names) < 3 else [n for n in names if n not in self._shared] or names)[:2]
+        )
+
+    @cached_property
+    def _shared(self) -> set[str]:
+        """The headings that every column of values has, such as a source."""
+        own = [set(self.headings[at]) for at in self.values]
+        return set.intersection(*own) if len(own) > 1 else set()
+
+    @property
+    def is_time_series(self) -> bool:
+        """Unlike a list of holdings, which has a date above it, or each bond's maturity."""
+        cells = [row[self.dates[0]] for row in self.sheet.head[self.start :][:_LOOK]]
+        if words.names_other_dates(self.heading(self.dates[0])):
+            return False
+        undated = sum(
+            shape(cell) == "text" or (shape(cell) == "number" and not number_form(cell))
+            for cell in cells
+        )
+        return 2 * undated <= len(cells) - cells.count("")
 
     @cached_property
     def currency_column(self) -> int | None:
         every = range(len(self.headings))
         named = [at for at in every if key(self.heading(at)) in words.CURRENCIES]
         return named[0] if len(named) == 1 else None
+
+    @cached_property
+    def id_cells(self) -> dict[int, list[Cell]]:
+        """The different ids in each id column of a long file."""
+        return {
+            column.position: [cell for cell in dict.fromkeys(column.distinct[1]) if cell != ""]
+            for column in self.columns(*self.ids)
+        }
 
     def columns(self, *positions: int) -> list[Column]:
         """From the first row of data to the sheet's end. Each is read once."""
@@ -142,8 +174,13 @@ def find_layout(
     def headed(known: frozenset[str]) -> list[int]:
         return [at for at in worded if known & set(map(key, headings[at]))]
 
+    def holds_codes(at: int) -> bool:
+        known = words.REMARKS | words.CURRENCIES | words.FIELDS
+        is_free = not known & set(map(key, headings[at]))
+        return is_free and all(words.code_in(shown(cell)) for cell in samples[at])
+
     ids = _named(id_column, headings, sheet) or (
-        headed(words.IDS | words.TENORS) if header else worded
+        headed(words.IDS | words.TENORS) or list(filter(holds_codes, worded)) if header else worded
     )
     fields = [at for at in headed(words.FIELDS) if at not in ids]
     others = {*worded, *ids}
@@ -153,12 +190,14 @@ def find_layout(
         start,
         headings,
         _groups(header, set(dated), width),
+        above,
         _titles(sheet, above),
         "".join(map(key, [*names, *headings[lead]])),
         dated,
         dates,
         worded,
         ids,
+        bool(id_column),
         fields[0] if fields else None,
         [at for at in rest if at not in others and (samples[at] or headings[at])],
         log,
@@ -275,8 +314,15 @@ def _header(rows: list[Row], lead: int) -> tuple[list[Row], list[Row]]:
         if not filled:
             ended = bool(header)
             continue
-        (above if ended or _is_metadata(row, header, lead) else header).insert(0, row)
+        # Some tables have blank rows and remarks between their columns' titles and their ids.
+        is_titles = ended and key(row[lead]) in _ROW_OF_TITLES and _same_columns(row, header[-1])
+        is_above = not is_titles and (ended or _is_metadata(row, header, lead))
+        (above if is_above else header).insert(0, row)
     return header, above
+
+
+def _same_columns(row: Row, other: Row) -> bool:
+    return [cell == "" for cell in row] == [cell == "" for cell in other]
 
 
 def _is_metadata(row: Row, header: list[Row], lead: int) -> bool:
@@ -355,13 +401,13 @@ def _groups(header: list[Row], dated: set[int], width: int) -> list[list[str]]:
 def names_in(name: str) -> frozenset[str]:
     """The ids that the name of a file or a sheet can stand for."""
     found = set(isins(name))
-    names = name, without_edition(name), *(found if len(found) == 1 else ())
+    names = name, without_edition(name), subject_of(name), *(found if len(found) == 1 else ())
     return frozenset().union(*map(words.labels, names))
 
 
 def _titles(sheet: Sheet, above: list[Row]) -> frozenset[str]:
     own = sheet.origin.sheet, sheet.origin.label
-    names: list[Cell] = [*own, *map(without_edition, own)]
+    names: list[Cell] = [*own, *map(without_edition, own), *map(subject_of, own)]
     texts = [shown(cell) for row in [names, *above] for cell in row]
     for row in above:
         filled = [cell for cell in row if cell != ""]

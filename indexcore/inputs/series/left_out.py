@@ -20,6 +20,7 @@ from indexcore.inputs.model import Series, SeriesNeed
 from indexcore.inputs.parsing import headings as words
 from indexcore.inputs.parsing.file_names import family
 from indexcore.inputs.series.joining import Part, join, read_part
+from indexcore.inputs.series.labels import judged
 from indexcore.inputs.series.layout import names_in
 from indexcore.inputs.series.places import Place, Wanted
 from indexcore.inputs.series.plausibility import is_monthly
@@ -88,16 +89,17 @@ class LeftOut:
         self.log += skipped
         for index in (SheetIndex(sheets), unnamed):
             for search in (index.by_id, index.by_usual_name):
-                places += _leniently(partial(search, wanted))
+                places += _leniently(partial(search, wanted), wanted)
         found = {place.origin.path for place in places}
         for path in sorted(editions - contents.entered - found):
             alike = [s.styled(self.entry.style) for s in sheets if s.origin.path == path]
-            places += _leniently(partial(self._as_entered, alike))
+            places += self._as_entered(alike)
         return [*self._other_sheets(), *places]
 
     def _as_entered(self, sheets: list[Sheet]) -> list[Place]:
         named = [sheet for sheet in sheets if sheet.origin.sheet in self.entry.sheets] or sheets
-        return in_named_sheets(named, self.entry, self.wanted) if named else []
+        search = partial(in_named_sheets, named, self.entry, self.wanted)
+        return _leniently(search, self.wanted.by(self.entry)) if named else []
 
     def _other_sheets(self) -> list[Place]:
         """Beside the sheet 2023, the sheet 2024."""
@@ -114,7 +116,7 @@ class LeftOut:
             if family(sheet.origin.sheet) in families
             or (names_in(sheet.origin.sheet) | names_in(sheet.origin.label)) & self.wanted.keys
         ]
-        places = [p for sheet in sheets for p in _leniently(partial(self._as_entered, [sheet]))]
+        places = [p for sheet in sheets for p in self._as_entered([sheet])]
         return [p for p in places if not _has_other_values(p.layout.heading(p.column))]
 
     def _files_by_name(self) -> dict[str, list[Path]]:
@@ -202,9 +204,9 @@ def _has_other_values(heading: str) -> bool:
     return words.names_other_values(heading) or words.names_payouts(heading)
 
 
-def _leniently(search: Callable[[], list[Place]]) -> list[Place]:
+def _leniently(search: Callable[[], list[Place]], wanted: Wanted) -> list[Place]:
     """A fault in a file that is not used must not stop the calculation."""
     try:
-        return search()
+        return [place for place in search() if not judged(place, wanted).objection]
     except InputError:
         return []

@@ -1,8 +1,9 @@
 """A series that is looked for, and a place where it may be."""
 
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 
 import numpy as np
 import pyarrow as pa
@@ -10,27 +11,78 @@ import pyarrow as pa
 from indexcore.arrays import Values
 from indexcore.errors import InputError
 from indexcore.inputs.formats.sheet import Column, Origin
-from indexcore.inputs.parsing.cells import Cell, shape, shown
+from indexcore.inputs.parsing.cells import Cell, has_no_value, key, shape, shown
 from indexcore.inputs.parsing.dates import read_dates
+from indexcore.inputs.parsing.headings import names_other_values
 from indexcore.inputs.series.layout import Layout
 from indexcore.inputs.series.usual_names import UsualNames, usual_names
+from indexcore.inputs.sources import Entry
 from indexcore.inputs.suggestions import Settings
 from indexcore.log import LogEntry
+
+
+class Absent(InputError):
+    """The files can be read, but do not have the series."""
 
 
 @dataclass(frozen=True)
 class Wanted:
     name: str
-    keys: Set[str]
-    rivals: Set[str] = frozenset()  # the keys of the other series that are looked for
+    keys: Set[str]  # under which it is looked for now
+    own: Set[str]  # all that it goes by
+    rivals: Set[str] = frozenset()  # the keys of the other series that are known
     section: str = "series"  # of sources.toml
+    # What the user has said of it:
+    stated: Set[str] = frozenset()  # the keys of its id, column, field and sheets
+    files: Set[str] = frozenset()  # the names of its files, where they are written out
+    by_position: bool = False
+    stand_in: bool = False
+
+    @classmethod
+    def of(cls, names: Sequence[str], full_name: str, rivals: Set[str], section: str) -> "Wanted":
+        keys = frozenset(map(key, names))
+        own = keys | {key(full_name)} - {""}
+        return cls(names[0], keys, own, rivals - own, section)
 
     @property
     def usual(self) -> UsualNames:
         return usual_names(self.name)
 
+    @property
+    def is_index(self) -> bool:
+        return self.section == "official"
+
     def under(self, keys: Set[str]) -> "Wanted":
         return replace(self, keys=keys)
+
+    def by(self, entry: Entry) -> "Wanted":
+        stated = map(key, [entry.id, str(entry.column), entry.field_name, *entry.sheets])
+        return replace(
+            self,
+            own=self.own | {key(entry.id)} - {""},
+            stated=frozenset(stated) - {""},
+            files=self.files | {name.replace("\\", "/").casefold() for name in entry.files},
+            by_position=isinstance(entry.column, int),
+            stand_in=entry.stand_in,
+        )
+
+    def distance(self, label: str) -> tuple[bool, float]:
+        """Sorts labels so that the likeliest to be the series comes first."""
+        alike = max(SequenceMatcher(None, own, key(label)).ratio() for own in self.own)
+        return names_other_values(label), -alike if alike > 0.5 else 0
+
+    def is_entered(self, origin: Origin) -> bool:
+        """Whether an entry vouches for this very file. For official levels, that is too little."""
+        return self.by_position or (not self.is_index and origin.name.casefold() in self.files)
+
+
+@dataclass(frozen=True)
+class Objection:
+    """Why the values in a place are not used."""
+
+    labels: tuple[str, ...]  # what the file calls them
+    setting: str  # the key of `sources.toml` that would take such a label
+    against: str = ""  # a label that says that they are the series' own all the same
 
 
 @dataclass(frozen=True)
@@ -51,11 +103,25 @@ class Place:
     guessed: bool = False  # the column is not itself headed by the id
     by_title: bool = False  # only the name of the file or sheet, or a title, says whose it is
     doubt: Doubt | None = None
+    objection: Objection | None = None
+    is_labelled: bool = False  # a label or a name says that it is the series
     log: tuple[LogEntry, ...] = ()  # of how it was chosen
 
     @property
     def origin(self) -> Origin:
         return self.layout.sheet.origin
+
+    def cells_beside(self, at: int) -> list[Cell]:
+        """What a column of ids holds in the series' rows."""
+        layout, own = self.layout, self.id_column
+        if own == at:
+            return list(self.ids)
+        if own is None:
+            cells = layout.body(layout.date_column(self.column), at)[1].distinct[1]
+        else:
+            pairs = layout.memo.get(("pairs", own, at), lambda: _pairs(*layout.columns(own, at)))
+            cells = [other for cell in self.ids for other in pairs[cell]]
+        return [cell for cell in dict.fromkeys(cells) if not has_no_value(cell)]
 
     def columns(self) -> list[Column]:
         """The series' dates and values, and in a long file with fields, the field of each."""
@@ -75,6 +141,14 @@ class Place:
         codes, cells = columns[2].distinct
         rows = np.flatnonzero(np.array([cell in self.fields for cell in cells], bool)[codes])
         return [replace(each.take(rows), whole=each.whole or each) for each in columns]
+
+
+def _pairs(ids: Column, beside: Column) -> dict[Cell, list[Cell]]:
+    (codes, cells), (more, others) = ids.distinct, beside.distinct
+    pairs: dict[Cell, list[Cell]] = {}
+    for pair in np.unique(codes.astype(np.int64) * len(others) + more).tolist():
+        pairs.setdefault(cells[pair // len(others)], []).append(others[pair % len(others)])
+    return pairs
 
 
 class _LongRows:

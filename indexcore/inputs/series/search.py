@@ -8,19 +8,22 @@ from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs.formats import limits
 from indexcore.inputs.formats.sheet import Origin, Sheet
+from indexcore.inputs.log_summaries import condensed
 from indexcore.inputs.parsing import headings as words
-from indexcore.inputs.parsing.cells import NO_RESULT, is_isin, isins, key, shape, shown
-from indexcore.inputs.parsing.file_names import family, naming, without_edition
+from indexcore.inputs.parsing.cells import NO_RESULT, key, shape, shown
+from indexcore.inputs.parsing.file_names import day_in, family, naming, without_edition
 from indexcore.inputs.series.finder import Finder, finders
+from indexcore.inputs.series.labels import Means, holds_others, judged, meaning
 from indexcore.inputs.series.layout import names_in
-from indexcore.inputs.series.places import Doubt, Place, Wanted
+from indexcore.inputs.series.places import Absent, Doubt, Objection, Place, Wanted
 from indexcore.inputs.sources import Entry
 from indexcore.inputs.suggestions import Settings, offer
-from indexcore.log import Notice
+from indexcore.log import LogEntry, Notice
 
 _OTHER_DOWNLOAD = re.compile(
     r"(?i)(?<![a-z])(dividends?|distributions?|ausschüttung(en)?|returns|performance|aum|volume)$"
 )
+_MOST_TRIED = 20
 _CURRENCY = re.compile(r"(?<![A-Z])(?:EUR|USD|GBP|CHF|JPY)(?![A-Z])")
 
 _JOINED = Notice(
@@ -58,6 +61,17 @@ _NOT_IN_FILE = Notice(
     warning=True,
 )
 
+_LABELLED = Notice(
+    "labelled-otherwise", "ignored", "{file} is not used, as it labels its values {labels}."
+)
+_UNLABELLED = Notice(
+    "unlabelled",
+    "ignored",
+    "{file} is not used, as it does not say whose its values are, while other editions of it hold "
+    "other series. Give it a column of ids.",
+    warning=True,
+)
+
 
 class SheetIndex:
     """Sheets by the names that they hold, so that a search does not grow with their number."""
@@ -91,10 +105,22 @@ class SheetIndex:
         likely = self._with(wanted.usual.full | wanted.usual.short)
         return [place for finder in likely for place in finder.by_usual_name(wanted)]
 
-    def by_tenor(self, wanted: Wanted) -> list[Place]:
-        """Where the tenor is right, though nothing says of which rate it is."""
-        tenor = wanted.under(wanted.usual.short)
-        return [place for finder in self._with(tenor.keys) for place in finder.by_id(tenor)]
+    def like(self, wanted: Wanted) -> list[Place]:
+        """Where a name or a label contains the series' name, or has its tenor. Likeliest first."""
+        usual, found = wanted.usual, []
+        names = [name for name in (*wanted.own, *usual.full) if len(name) > 2]
+        labels = [label for label in self._holding if any(name in label for name in names)]
+        for label in sorted(labels, key=wanted.distance)[:_MOST_TRIED] + sorted(usual.short):
+            alike = replace(wanted, keys={label}, own={*wanted.own, label})
+            for finder in self._with([label]):
+                for place in finder.by_id(alike):
+                    own = judged(place, wanted).objection
+                    texts = own.labels if own else ()
+                    if not any(
+                        meaning(t, wanted) > Means.CODE or words.is_other_field(t) for t in texts
+                    ):
+                        found.append(place)
+        return found
 
 
 def settled(
@@ -105,20 +131,96 @@ def settled(
     `entry` is None if they were found without being named. `beside` are the folder's files.
     """
     named, entry = entry is not None, entry or Entry()
+    places, log = _own(places, wanted, entry, beside)
     files: dict[str, list[Place]] = {}
     for place in places:
         files.setdefault(place.origin.name, []).append(place)
     places = [place for own in files.values() for place in _right_sheets(own, wanted, entry, named)]
     places = places if named or len(files) < 2 else _right_files(places, wanted)
-    places = [place if place.doubt else _with_field(place, wanted, entry) for place in places]
     for place in places:
-        if doubt := place.doubt or (None if named else _other_isin(place, wanted.name)):
+        if doubt := place.doubt:
             if place.origin.path is None:
                 raise InputError(f"{doubt.question} Give only the right one, as {wanted.name}.")
             origins = [each.origin for each in places]
             lines = entry_lines(wanted, entry, origins, doubt.choices, beside)
             raise InputError(f"{doubt.question} To say what is meant, add {lines}")
-    return places
+    return [replace(first, log=(*first.log, *log)) for first in places[:1]] + places[1:]
+
+
+def _own(
+    places: list[Place], wanted: Wanted, entry: Entry, beside: Collection[str]
+) -> tuple[list[Place], list[LogEntry]]:
+    """The places whose labels allow them, and the log of the others. Raises if there is none."""
+    places = [judged(place, wanted) for place in places]
+    places = [p if p.doubt or p.objection else _with_field(p, wanted, entry) for p in places]
+    for place in places:
+        if place.objection and place.objection.against:
+            raise InputError(
+                f"{place.origin} labels the same values both {place.objection.against} and "
+                f"{place.objection.labels[0]}. Correct the file. If only one of the labels counts, "
+                "give its column as id_column or column in sources.toml."
+            )
+    if not all(place.is_labelled for place in places):
+        # Where a download's other editions hold several series, one without labels could be any.
+        mixed = {family(p.origin.label) for p in places if holds_others(p, wanted)}
+        for at, place in enumerate(places):
+            is_mixed = (
+                not (place.objection or place.is_labelled) and family(place.origin.label) in mixed
+            )
+            if (
+                is_mixed
+                and not holds_others(place, wanted)
+                and len({p.origin.name for p in places}) > 1
+            ):
+                places[at] = replace(place, objection=Objection((), ""))
+    kept = [place for place in places if not place.objection]
+    used, refused = {place.origin for place in kept}, dict[Origin, list[Place]]()
+    for place in (place for place in places if place.origin not in used):
+        refused.setdefault(place.origin, []).append(place)
+    if refused and not kept:
+        raise _labelled_otherwise(list(refused.values())[-1], list(refused), wanted, entry, beside)
+    log = []
+    for origin, own in refused.items():
+        labels = first_few(_labels(own), 5)
+        # It is usual for one day's file, or for one sheet, to lack a series.
+        is_usual = bool(day_in(origin.label)) or origin.name in {each.name for each in used}
+        is_field = all(map(words.is_other_field, _labels(own)))
+        notice = replace(_LABELLED, warning=not is_field and (own[0].by_title or not is_usual))
+        notice = notice if labels else _UNLABELLED
+        log.append(notice.about(wanted.name, file=str(origin), labels=labels))
+    return kept, condensed(log)
+
+
+def _labels(places: list[Place]) -> list[str]:
+    found = (text for place in places if place.objection for text in place.objection.labels)
+    return list(dict.fromkeys(found))
+
+
+def _labelled_otherwise(
+    places: list[Place],
+    origins: list[Origin],
+    wanted: Wanted,
+    entry: Entry,
+    beside: Collection[str],
+) -> Absent:
+    """No line is offered that would read a known series, or any index, as this one."""
+    origin, labels, objection = places[0].origin, _labels(places), places[0].objection
+    if not (labels and objection):
+        return Absent(_UNLABELLED.about(wanted.name, file=str(origin)).message)
+    verdict = f"none is {wanted.name}" if labels[1:] else f"that is not {wanted.name}"
+    problem = f"{origin} labels its values {first_few(labels, 12)}, and {verdict}."
+    unknown = [
+        label
+        for label in labels
+        if meaning(label, wanted, is_id=True) < Means.SIBLING and not words.is_other_field(label)
+    ]
+    problem += f" Supply the values of {wanted.name}."
+    if not (origin.path and unknown):
+        return Absent(problem)
+    placeholder = "its heading" if objection.setting == "column" else "its id"
+    names = [placeholder] if wanted.is_index else sorted(unknown, key=wanted.distance)
+    lines = entry_lines(wanted, entry, origins, [{objection.setting: n} for n in names], beside)
+    return Absent(f"{problem} Only if the file has them under another name, add {lines}")
 
 
 def where(origins: Sequence[Origin], beside: Collection[str]) -> dict[str, object]:
@@ -238,25 +340,10 @@ def _with_field(place: Place, wanted: Wanted, entry: Entry) -> Place:
     elif not names:
         return place
     if len(likely) == 1:
-        return replace(place, fields=tuple(cell for cell in cells if key(cell) == key(likely[0])))
+        fields = tuple(cell for cell in cells if key(cell) == key(likely[0]))
+        return judged(replace(place, fields=fields, log=()), wanted)
     question = f"{place.origin}: {wanted.name} could be any of the fields {first_few(names, 30)}."
     return replace(place, doubt=Doubt(question, tuple({"field": name} for name in likely or names)))
-
-
-def _other_isin(place: Place, name: str) -> Doubt | None:
-    """A download that was saved under the wrong fund's name."""
-    layout = place.layout
-    if not (place.by_title and is_isin(name)):
-        return None
-    top = layout.sheet.head[: layout.start + 1]
-    inside = [isin for row in top for cell in row for isin in isins(shown(cell))]
-    if not inside or name in inside:
-        return None
-    question = (
-        f"{place.origin} is named after {name}, but the ISIN in it is {inside[0]}. Replace it if "
-        "it is the wrong fund's."
-    )
-    return Doubt(question, ({"column": layout.heading(place.column) or place.column + 1},))
 
 
 def in_named_sheets(sheets: list[Sheet], entry: Entry, wanted: Wanted) -> list[Place]:
@@ -264,7 +351,7 @@ def in_named_sheets(sheets: list[Sheet], entry: Entry, wanted: Wanted) -> list[P
     files: dict[str, list[Sheet]] = {}
     for sheet in sheets:
         files.setdefault(sheet.origin.name, []).append(sheet)
-    places, log = [], []
+    places, log, wanted = [], [], wanted.by(entry)
     for name, own in files.items():
         dated = finders(own, entry)
         found = _as_entered(dated, entry, wanted)
@@ -274,12 +361,14 @@ def in_named_sheets(sheets: list[Sheet], entry: Entry, wanted: Wanted) -> list[P
             found = found or [place for finder in dated for place in finder.by_usual_name(wanted)]
             exact = bool(found) and not any(place.guessed for place in found)
             notice = replace(_BY_NAME, warning=not exact) if found else _NOT_IN_FILE
+            if not found and day_in(own[0].origin.label):  # a day without the value
+                notice = replace(notice, warning=False)
             log.append(notice.about(wanted.name, file=name, series=wanted.name))
         places += found
     if not places:
-        raise _absent(next(iter(files.values())), entry, wanted)
-    places[0] = replace(places[0], log=tuple(log))
-    return settled(places, wanted, entry)
+        raise _absent(list(files.values())[-1], entry, wanted)
+    first, *more = settled(places, wanted, entry)
+    return [replace(first, log=(*first.log, *condensed(log))), *more]
 
 
 def _as_entered(dated: list[Finder], entry: Entry, wanted: Wanted) -> list[Place]:
@@ -299,12 +388,17 @@ def _absent(sheets: list[Sheet], entry: Entry, wanted: Wanted) -> InputError:
     if not dated:
         return no_dates(sheets)
     if entry.id and not any(finder.holds(wanted.under({key(entry.id)})) for finder in dated):
-        ids = [shown(cell) for finder in dated for own in finder.ids.values() for cell in own]
+        ids = [
+            shown(cell)
+            for finder in dated
+            for own in finder.layout.id_cells.values()
+            for cell in own
+        ]
         known = f" Its ids are: {first_few(ids, 50)}." if ids else ""
-        return InputError(f"{name} has no {entry.id!r}.{known} Correct the id in sources.toml.")
+        return Absent(f"{name} has no {entry.id!r}.{known} Correct the id in sources.toml.")
     titles = [finder.layout.title(at) for finder in dated for at in finder.layout.values]
     sought = f"column {entry.column!r}" if entry.column else "values"
-    return InputError(
+    return Absent(
         f"{name} has no {sought} for {wanted.name}. Its columns of values are: "
         f"{first_few(titles, 50) or 'none'}. Correct the file or sources.toml."
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 
 from indexcore.inputs.parsing.cells import key
@@ -10,15 +10,18 @@ from indexcore.inputs.parsing.cells import key
 _OVERNIGHT = {
     "fedfunds": "EFFR, DFF, FEDL01, USONFFE, RIFSPFF_N.D, RIFSPFF_N.B, Fed Funds Effective, "
     "Federal Funds Effective, Effective Federal Funds, Effective Fed Funds",
-    "eonia": "EONIARATE, EON.D.EONIA_TO.RATE, Euro Overnight Index Average",
+    "eonia": "EONIARATE, EON.D.EONIA_TO.RATE, BBK01.ST0304, Euro Overnight Index Average",
     "estr": "ESTER, ESTRON, EUROSTR, EST.B.EU000A2X2A25.WT, ECBESTRVOLWGTTRMDMNRT, "
-    "Euro short-term, Euro short-term rate",
+    "BBMMB.D.EU000A2X2A25.WT, Euro short-term, Euro short-term rate",
     "sofr": "SOFRRATE, Secured Overnight Financing",
     "sonia": "SONIO/N, IUDSOIA",
 }
 # A family's names, and its codes for a tenor of n months.
 _TERM = {
-    "euribor": (("EURIBOR", "EUR EURIBOR"), ("EUR{n:03}M", "EURIBOR{n}MD")),
+    "euribor": (
+        ("EURIBOR", "EUR EURIBOR"),
+        ("EUR{n:03}M", "EURIBOR{n}MD", "BBIG1.D.D0.EUR.MMKT.EURIBOR.M{n:02}.BID._Z"),
+    ),
     "usdlibor": (
         ("USD LIBOR", "LIBOR USD", "US dollar LIBOR"),
         ("US{n:04}M", "USD{n}MFSR", "USD{n}MTD156N"),
@@ -26,7 +29,13 @@ _TERM = {
     "termsofr": (("Term SOFR", "CME Term SOFR"), ("TSFR{n}M",)),
 }
 _RIVALS = "euribor|libor|sofr|swap|eurepo|yield|future|forward|treasury"
-_TENOR = re.compile(r"[0-9]{1,2}(?:d|days?|w|wk|weeks?|m|mo|mth|months?|mois|monate?|y|years?)")
+_TENOR = re.compile(
+    r"(?i)(?<![a-z0-9])[0-9]{1,2}[ -]?(?:days|w|wk|weeks?|m|mo|mth|months?|mois|monate?|y|years?)\b"
+)
+_DERIVED = re.compile(r"(?i)[0-9]+[ -]?days? ?(average|avg)|compounded|percentile|target|swap")
+# What the same publishers offer beside them. SOFR Index is no ticker, but the compounded index.
+_OTHERS = "OBFR TGCR BGCR SOFRAI SOFRINDEX DFEDTAR DFEDTARU DFEDTARL IORB"
+_CURRENCIES = "usd gbp chf jpy aud cad nzd sgd dkk nok sek hkd ils cny"
 
 
 @dataclass(frozen=True)
@@ -36,33 +45,41 @@ class UsualNames:
     full: frozenset[str] = frozenset()  # enough by themselves
     short: frozenset[str] = frozenset()  # such as 3m: enough in a sheet about the right family
     families: tuple[str, ...] = ()
+    others: frozenset[str] = frozenset()  # the other rates that are known
 
     def is_about_family(self, titles: str) -> bool:
         """Whether the titles name this family of rates, and no other that has tenors."""
         named = [name for name in self.families if name in titles]
         return bool(named) and not re.search(_RIVALS, re.sub("|".join(named), "", titles))
 
-    def is_other_tenor(self, heading: str) -> bool:
-        own = any(map(_TENOR.fullmatch, self.short))
-        return own and bool(_TENOR.fullmatch(key(heading))) and key(heading) not in self.short
-
-
-def is_other_rate(series_id: str, labels: Set[str]) -> bool:
-    """Whether a heading or an id with these labels names a known rate, and not this one."""
-    own = {key(series_id), *usual_names(series_id).full}
-    return len(own) > 1 and not own & labels and bool(_known_rates() & labels)
+    def is_other(self, text: str, forms: Set[str]) -> bool:
+        """Whether a label, which is none of the `full` names, is of another rate or tenor."""
+        if forms & self.others:
+            return True
+        if not self.full or self.families == ("eurofxref",):
+            return False
+        tenors = {key(found) for found in _TENOR.findall(text)}
+        rest = re.sub("|".join(self.families), "", key(text))
+        is_other_family = bool(self.families and re.search(_RIVALS, rest))
+        return bool(tenors - self.short) or is_other_family or bool(_DERIVED.search(text))
 
 
 @cache
 def _known_rates() -> set[str]:
     names = [*_OVERNIGHT, *(f"{family}{n}m" for family in _TERM for n in (1, 2, 3, 6, 9, 12))]
-    # The New York Fed's downloads hold these too.
-    return {"obfr", "tgcr", "bgcr", *names}.union(*(usual_names(name).full for name in names))
+    return {*map(key, _OTHERS.split()), *names}.union(*(_own_names(name).full for name in names))
 
 
 @lru_cache(maxsize=256)
 def usual_names(series_id: str) -> UsualNames:
-    name = key(series_id)
+    own = _own_names(name := key(series_id))
+    known = set(_CURRENCIES.split()) if own.families == ("eurofxref",) else _known_rates()
+    return (
+        replace(own, others=frozenset(known - own.full - own.short - {name})) if own.full else own
+    )
+
+
+def _own_names(name: str) -> UsualNames:
     if name in _OVERNIGHT:
         return UsualNames(frozenset(map(key, _OVERNIGHT[name].split(","))))
     if found := re.fullmatch(rf"({'|'.join(_TERM)})([0-9]{{1,2}})m", name):

@@ -25,11 +25,10 @@ from indexcore.inputs.parsing.cells import (
     says_simulated,
     shape,
     shown,
-    written_date,
 )
-from indexcore.inputs.parsing.data_rows import data_rows, is_idle
+from indexcore.inputs.parsing.data_rows import data_rows
 from indexcore.inputs.parsing.dates import number_form
-from indexcore.inputs.parsing.file_names import days_in
+from indexcore.inputs.parsing.file_names import days_in, is_same_day
 from indexcore.inputs.parsing.headings import names_dates, names_other_dates
 from indexcore.inputs.parsing.split_numbers import doubt_split
 from indexcore.inputs.sources import Entry
@@ -38,10 +37,13 @@ from indexcore.inputs.tables import notices as said
 from indexcore.inputs.tables.bond_names import coupon_in
 from indexcore.inputs.tables.fields import side_by_side
 from indexcore.inputs.tables.headings import COLUMNS, CONSTANTS, FILE_NAME, Header, day_of
-from indexcore.inputs.tables.stacking import Batch, members_of
+from indexcore.inputs.tables.other_rows import records
+from indexcore.inputs.tables.stacking import Batch
+from indexcore.log import Notice
 
 # Bloomberg has the coupon's type in one field, and calls and puts in others.
 _TELLS_THE_TYPE = re.compile("mtytyp|maturitytype|callable|putt?able|sinkable|convertible|linked")
+_AS_OF = re.compile(r"(?i)\b(?:as (?:of|at)|close of business(?: date)?|stichtag)\W+(.{6,20})")
 OFTEN_CONSTANT = {"country", "currency", "type", "frequency", "day_count"}
 
 
@@ -50,14 +52,14 @@ def read_columns(header: Header, entry: Entry) -> dict[str, Column]:
     sheet, cells = header.sheet, header.cells
     headings = {own[0]: shown(cells[own[0]]) for own in header.found.values()}
     headings |= {at: shown(cells[at]) for at in header.by_field}
-    read = sheet.read(headings, _start(header))
+    read = sheet.read(headings, start := _start(header))
     _report_ending(read[0], sheet.width - 1 in headings)
     read = data_rows(read)
     if isinstance(sheet, Batch) and sheet.footer:
         sheet.note(said.FOOTERS, text=sheet.footer[:40])
     columns = dict(zip(header.found, read, strict=False))
-    if header.table == "bonds" and "name" in columns:
-        columns = _without_sections(columns, warning="type" not in columns)
+    if not header.by_field:
+        columns = records(columns, header, start)
     for name in columns.keys() & {"bid", "ask", "amount", "price"}:
         if (beside := columns[name].position + 1) not in (*headings, len(cells)):
             doubt_split(columns[name], shown(cells[beside]))
@@ -71,8 +73,7 @@ def read_columns(header: Header, entry: Entry) -> dict[str, Column]:
             columns[name] = _coded(lead, f"{name} (from sources.toml)", _zeros(lead), [value])
             sheet.note(said.CONSTANT, heading=name, value=shown(value))
         elif source == FILE_NAME:
-            columns[name] = _from_file_names(lead)
-            _compare_with_titles(header)
+            columns[name] = _from_file_names(lead, _days(header))
         else:
             columns[name] = _FROM_ANOTHER[name](columns[source])
     if header.by_field:
@@ -85,7 +86,7 @@ def read_columns(header: Header, entry: Entry) -> dict[str, Column]:
 
 def refuse_faulty(header: Header, entry: Entry, files: Callable[[], Settings]) -> None:
     """`files` gives the keys that name all of the table's files."""
-    table, origin = header.table, members_of(header.sheet)[0].origin
+    table, origin = header.table, header.sheet.members[0].origin
     there = {*header.found, *header.derived, *(entry.columns if header.by_field else ())}
     lacking = list(dict.fromkeys(header.missing + [n for n in entry.columns if n not in there]))
     firsts = [own[0] for own in header.found.values()]
@@ -146,43 +147,30 @@ def _unknown_dates(header: Header) -> list[str]:
     return [
         name
         for at, name in enumerate(map(shown, header.cells))
-        if name in unused and not names_other_dates(name)
+        if name in unused and not names_other_dates(name) and name != header.overruled
         if any(shape(row[at]) == "date" or number_form(row[at]) == "compact" for row in rows)
         if names_dates(name) or not any(shape(row[at]) == "number" for row in rows)
     ]
 
 
-def _without_sections(columns: dict[str, Column], *, warning: bool) -> dict[str, Column]:
-    """A debt office's list has labels such as Short among its names, and repeats its header."""
-    names = columns["name"]
-    labels = np.ones(len(names), bool)
-    for column in (column for column in columns.values() if column is not names):
-        codes, cells = column.distinct
-        labels &= np.array([is_idle(cell, column) for cell in cells], bool)[codes]
-    if not labels.any():
-        return columns
-    texts = first_few([repr(shown(names.cell(int(at)))) for at in np.flatnonzero(labels)], 12)
-    names.sheet.note(said.UNTYPED_SECTIONS if warning else said.SECTIONS, titles=texts)
-    return {name: column.take(np.flatnonzero(~labels)) for name, column in columns.items()}
-
-
-def _compare_with_titles(header: Header) -> None:
-    """A file can be named after the day of its download, and hold the day before."""
-    sheet = header.sheet
-    above = " ".join(shown(cell) for row in sheet.head[: header.row] for cell in row)
-    titles = sheet.titles if isinstance(sheet, Batch) else [above]
-
-    def figures(day: str) -> list[int]:
-        date = written_date(day)
-        return sorted(date.parts) if date else []
-
-    differing = [
-        f"{member.origin} ({stated[0]})"
-        for member, title in zip(members_of(sheet), titles, strict=True)
-        if (stated := days_in(title)) and figures(day_of(member)) not in map(figures, stated)
-    ]
-    if differing:
-        sheet.note(said.OTHER_TITLE_DATE, files=first_few(differing, 3))
+def _days(header: Header) -> list[Cell]:
+    """Each file's day. It can be named after the day of its download, and hold the day before."""
+    sheet, days = header.sheet, list[Cell]()
+    differing: dict[Notice, list[str]] = {said.TITLE_DATE_USED: [], said.OTHER_TITLE_DATE: []}
+    titles = sheet.titles if isinstance(sheet, Batch) else [header.title]
+    for member, title in zip(sheet.members, titles, strict=True):
+        days.append(day := day_of(member))
+        if (stated := days_in(title)) and not any(is_same_day(day, other) for other in stated):
+            as_of = [own for text in _AS_OF.findall(title) for own in days_in(text)[:1]]
+            notice = said.TITLE_DATE_USED if as_of else said.OTHER_TITLE_DATE
+            differing[notice].append(f"{member.origin} ({(as_of or stated)[0]})")
+            days[-1] = (as_of or [day])[0]
+    for notice, files in differing.items():
+        if files:
+            sheet.note(notice, files=first_few(files, 3))
+    if header.overruled:
+        sheet.note(said.OTHER_DATES, heading=header.overruled)
+    return days
 
 
 def _start(header: Header) -> int:
@@ -253,13 +241,9 @@ def _coded(like: Column, heading: str, codes: Values, cells: list[Cell]) -> Colu
     return replace(column, text=pa.chunked_array([text]))
 
 
-def _from_file_names(lead: Column) -> Column:
+def _from_file_names(lead: Column, days: list[Cell]) -> Column:
     sheet = lead.sheet
-    days: list[Cell] = [day_of(member) for member in members_of(sheet)]
-    codes = _zeros(lead)
-    if isinstance(sheet, Batch):
-        codes = np.repeat(np.arange(len(days), dtype=np.int32), sheet.counts)
-        codes = codes if len(codes) == len(lead) else codes[np.asarray(lead.rows) - 1]
+    codes = sheet.members_of(np.asarray(lead.rows))
     sheet.note(said.DATE_FROM_NAME)
     return _coded(lead, "date (from the file's name)", codes, days)
 

@@ -7,8 +7,8 @@ from functools import cache
 from indexcore.errors import InputError
 from indexcore.inputs.formats.sheet import Sheet
 from indexcore.inputs.parsing import headings as words
-from indexcore.inputs.parsing.cells import Row, key, shape, shown
-from indexcore.inputs.parsing.file_names import day_in
+from indexcore.inputs.parsing.cells import Row, is_isin, key, shape, shown
+from indexcore.inputs.parsing.file_names import day_in, days_in, is_same_day, readings
 from indexcore.inputs.sources import Entry
 
 # The required columns, with the leading one first; then the optional ones.
@@ -92,6 +92,11 @@ class Header:
     # file's name", or another column.
     derived: dict[str, str] = field(default_factory=dict)
     by_field: tuple[int, ...] = ()  # the columns of fields and of values, if each has its own row
+    overruled: str = ""  # a heading of dates that the file's name and its title both contradict
+
+    @property
+    def title(self) -> str:
+        return " ".join(shown(cell) for row in self.sheet.head[: self.row] for cell in row)
 
     @property
     def cells(self) -> Row:
@@ -131,7 +136,33 @@ def find_header(sheet: Sheet, table: str, entry: Entry | None = None) -> Header:
             best = _completed(_with_fields(Header(sheet, table, at, found, ignored)), entry)
         if sheet.style.header_row:
             break
-    return best
+    return _with_own_dates(best, entry)
+
+
+def _with_own_dates(header: Header, entry: Entry) -> Header:
+    """Without its column of dates, if that cannot date the prices of the day that the file names.
+
+    In a fund's holdings, Effective Date is the day on which each bond was issued.
+    """
+    sheet, found = header.sheet, header.found
+    if header.table != "prices" or "date" in entry.columns or not {"date", "isin"} <= found.keys():
+        return header
+    if (first := sheet.members[0]) is not sheet:  # files that are parsed together are of one form
+        own = find_header(first, header.table, entry)
+        return replace(own, sheet=sheet, row=header.row) if "date" not in own.found else header
+    named, titled = day_of(sheet), days_in(header.title)
+    days = [day for text in (named, *titled) for day in readings(text) if day]
+    rows = [row for row in sheet.head[header.row + 1 :] if is_isin(row[found["isin"][0]])]
+    heading = shown(header.cells[found["date"][0]])
+    if not days or key(heading) == "date" or len({r[found["isin"][0]] for r in rows}) < len(rows):
+        return header
+    dated = [both for row in rows if any(both := readings(shown(row[found["date"][0]])))]
+    near = [any(abs(a - b).days < 32 for a in both if a for b in days) for both in dated]
+    if 2 * sum(near) >= len(near):
+        return header
+    overruled = heading if any(is_same_day(named, day) for day in titled) else ""
+    rest = {name: own for name, own in found.items() if name != "date"}
+    return _completed(replace(header, found=rest, overruled=overruled), entry)
 
 
 def columns_in(

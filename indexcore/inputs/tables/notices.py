@@ -17,6 +17,29 @@ UNTYPED_SECTIONS = Notice(
     "not set the type of the bonds below it.",
     warning=True,
 )
+NO_BONDS = Notice(
+    "not-bonds",
+    "ignored",
+    "{count:,} row(s), from {row}, are cash or derivatives with no ISIN, and are not used.",
+)
+NO_COUNTRY = Notice(
+    "bonds-of-no-country",
+    "ignored",
+    "These bonds are of no single country, and are not used: {isins}.",
+)
+OTHER_DATES = Notice(
+    "other-dates",
+    "assumed",
+    "The column {heading} does not date the prices: the file's name and its title both give "
+    "another day.",
+)
+TITLE_DATE_USED = Notice(
+    "date-from-title",
+    "suspect",
+    "The title says that the rows are of another day than the name does, in {files}. The title's "
+    "date is used. Rename the file, or correct its title.",
+    warning=True,
+)
 OTHER_TITLE_DATE = Notice(
     "other-date-in-title",
     "suspect",

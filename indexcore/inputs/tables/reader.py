@@ -8,6 +8,7 @@ import pandas as pd
 
 from indexcore.arrays import Dates, Flags, Floats, Values
 from indexcore.errors import InputError
+from indexcore.inputs.editions import superseded
 from indexcore.inputs.formats.sheet import Column, Sheet
 from indexcore.inputs.log_summaries import spanning
 from indexcore.inputs.parsing.cells import Cell, has_no_value, shown
@@ -20,6 +21,7 @@ from indexcore.inputs.tables.headings import Header
 from indexcore.inputs.tables.stacking import stacked
 from indexcore.log import Fact, Kind, LogEntry, Notice
 
+ROWS_CORRECTED = "rows-corrected"
 _UNITS_OF = {"coupon": RATE_UNITS, "yield": RATE_UNITS, "amount": AMOUNT_UNITS, "gdp": AMOUNT_UNITS}
 _DATE_COLUMNS = (
     "date",
@@ -168,11 +170,32 @@ class TableReader:
         else:
             self.log.append(notice.about(subject, None, None, **facts))
 
+    def outdated(self, columns: dict[str, Values], earlier: Values, later: Values) -> Values:
+        """If pairs of rows with the same key differ: the rows that a later edition replaces."""
+
+        def differ(one: Values, other: Values) -> Flags:
+            unlike: Flags = np.any([_differ(own[one], own[other]) for own in columns.values()], 0)
+            return unlike
+
+        if len(self.sheet.members) == 1 or not differ(earlier, later).any():
+            return later[:0]
+        rows, items = np.union1d(earlier, later), np.arange(self.count)
+        items[later] = earlier
+        while (items[items[rows]] != items[rows]).any():  # until each points to its key's first row
+            items[rows] = items[items[rows]]
+        lead = next(iter(self.columns.values()))
+        owners = self.sheet.members_of(np.asarray(lead.rows)[rows])
+        origins = [member.origin for member in self.sheet.members]
+        old, new = (rows[at] for at in superseded(items[rows], owners, origins))
+        what = "correct an earlier edition, and are used in its place"
+        corrections = np.unique(new[differ(old, new)])
+        self.note(ROWS_CORRECTED, "assumed", corrections, what, warning=True, heading=self.table)
+        return old
+
     def repeats(self, columns: dict[str, Values], earlier: Values, later: Values) -> None:
         """Pairs of rows with the same key must be alike, and the later ones are then logged."""
         for name, values in columns.items():
-            one, other = values[earlier], values[later]
-            differs = (one != other) & ~(pd.isna(one) & pd.isna(other))
+            differs = _differ(values[earlier], values[later])
             if differs.any():
                 first, second = (int(rows[differs.argmax()]) for rows in (earlier, later))
                 column = self.columns[name]
@@ -189,12 +212,25 @@ class TableReader:
     ) -> pd.DataFrame:
         """The table, with one row for each value of `keys`."""
         groups = pd.DataFrame({name: columns[name] for name in keys}).groupby(list(keys)).ngroup()
-        _, firsts, codes = np.unique(groups.to_numpy(), return_index=True, return_inverse=True)
         kept = np.ones(self.count, bool) if kept is None else kept.copy()
-        later = np.flatnonzero(kept & (firsts[codes] != np.arange(self.count)))
-        self.repeats(columns, firsts[codes[later]], later)
+
+        def pairs() -> tuple[Values, Values]:
+            rows = np.flatnonzero(kept)
+            own = groups.to_numpy()[rows]
+            _, firsts, codes = np.unique(own, return_index=True, return_inverse=True)
+            again = rows[firsts[codes]] != rows
+            return rows[firsts[codes]][again], rows[again]
+
+        kept[self.outdated(columns, *pairs())] = False
+        earlier, later = pairs()
+        self.repeats(columns, earlier, later)
         kept[later] = False
         return as_frame({name: values[kept] for name, values in columns.items()}, self.sheet)
+
+
+def _differ(one: Values, other: Values) -> Flags:
+    unlike: Flags = (one != other) & ~(pd.isna(one) & pd.isna(other))
+    return unlike
 
 
 def as_frame(columns: "dict[str, Values | pd.Categorical]", sheet: Sheet) -> pd.DataFrame:

@@ -25,7 +25,7 @@ from indexcore.inputs.tables.sheets import (
     read_sheets,
     with_columns,
 )
-from indexcore.inputs.tables.stacking import batched, members_of
+from indexcore.inputs.tables.stacking import batched
 from indexcore.inputs.tables.unused import Unused
 from indexcore.log import LogEntry, Notice
 
@@ -76,7 +76,7 @@ class _Search:
         if sheets:
             sheets, frame, log = self._read_with_editions(sheets)
             self.log += log
-        used = [member for sheet in sheets for member in members_of(sheet)]
+        used = [member for sheet in sheets for member in sheet.members]
         found = frame is not None and len(frame) > 0
         unused = Unused(self.contents, self.table, self.entry, self.bonds)
         self.log += unused.report([*used, *named], used if found else [], frame)
@@ -92,8 +92,8 @@ class _Search:
         try:
             return sheets, *self._read(sheets)
         except DisagreementError as error:
-            plain = [sheet for sheet in sheets if not members_of(sheet)[0].is_edition]
-            if len(sheets) == len(members_of(sheets[0])) == 1:
+            plain = [sheet for sheet in sheets if not sheet.members[0].is_edition]
+            if len(sheets) == len(sheets[0].members) == 1:
                 raise
             if self.entry or len(plain) in (0, len(sheets)):
                 raise InputError(
@@ -103,7 +103,7 @@ class _Search:
             frame, log = self._read(plain)
             if frame.empty:
                 raise
-            others = [m.origin for sheet in sheets if sheet not in plain for m in members_of(sheet)]
+            others = [m.origin for sheet in sheets if sheet not in plain for m in sheet.members]
             warning = _ONLY_PLAIN.about(
                 str(plain[0].origin),
                 others=first_few(others, 3),

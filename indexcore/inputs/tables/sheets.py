@@ -21,7 +21,6 @@ from indexcore.inputs.tables.checks.events import read_events
 from indexcore.inputs.tables.checks.prices import read_prices
 from indexcore.inputs.tables.headings import find_header
 from indexcore.inputs.tables.reader import TableReader
-from indexcore.inputs.tables.stacking import members_of
 from indexcore.log import LogEntry
 
 _LOOKED_INTO = 20
@@ -54,7 +53,7 @@ def table_in(sheet: Sheet) -> str:
 
 
 def files_of(sheets: list[Sheet], beside: Collection[str]) -> Settings:
-    return where([member.origin for sheet in sheets for member in members_of(sheet)], beside)
+    return where([member.origin for sheet in sheets for member in sheet.members], beside)
 
 
 def read_sheets(

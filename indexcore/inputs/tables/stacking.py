@@ -14,6 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from indexcore import progress
+from indexcore.arrays import Values
 from indexcore.inputs.formats.decoding import wide_encoding
 from indexcore.inputs.formats.fast_text import REPEATING
 from indexcore.inputs.formats.grids import GridSheet
@@ -50,7 +51,7 @@ class Batch(TextSheet):
     """Tidy text files with the same header line, parsed as one, which is many times quicker."""
 
     def __init__(self, files: "_Gathered") -> None:
-        self.members, self.counts, self.titles = files.members, files.counts, files.titles
+        self._members, self.counts, self.titles = files.members, files.counts, files.titles
         self.footer, self._header_row = files.footer, files.header_row
         self._content = files.content.getvalue()
         self._starts = list(accumulate(self.counts, initial=1))
@@ -59,6 +60,13 @@ class Batch(TextSheet):
         super().__init__(
             _origin_of(self.members), style, lambda: io.BytesIO(self._content), len(self._content)
         )
+
+    @property
+    def members(self) -> list[Sheet]:
+        return self._members
+
+    def members_of(self, rows: Values) -> Values:
+        return np.searchsorted(self._starts[1:-1], rows, side="right")
 
     def row_name(self, row: int) -> str:
         at = min(max(bisect_right(self._starts, row) - 1, 0), len(self.members) - 1)
@@ -70,10 +78,6 @@ class Batch(TextSheet):
     def release(self) -> None:
         self._content = b""
         super().release()
-
-
-def members_of(sheet: Sheet) -> list[Sheet]:
-    return sheet.members if isinstance(sheet, Batch) else [sheet]
 
 
 @dataclass
@@ -203,7 +207,7 @@ class Stack(GridSheet):
     def __init__(self, leads: list[Column]) -> None:
         """`leads` has one column of each sheet."""
         first = leads[0].sheet
-        self.members = [member for lead in leads for member in _all_members(lead.sheet)]
+        self._members = [member for lead in leads for member in lead.sheet.members]
         super().__init__(_origin_of(self.members), first.style, first.head)
         self.epoch, self._leads = first.epoch, leads
         self._starts = list(accumulate(map(len, leads), initial=0))
@@ -216,6 +220,16 @@ class Stack(GridSheet):
     def separator(self) -> str:
         return self._leads[0].sheet.separator
 
+    @property
+    def members(self) -> list[Sheet]:
+        return self._members
+
+    def members_of(self, rows: Values) -> Values:
+        firsts = accumulate((len(lead.sheet.members) for lead in self._leads), initial=0)
+        own = (lead.sheet.members_of(np.asarray(lead.rows)) for lead in self._leads)
+        members: Values = np.concatenate([*map(np.add, own, firsts)])[rows]
+        return members
+
     def row_name(self, row: int) -> str:
         at = bisect_right(self._starts, row) - 1
         lead = self._leads[at]
@@ -224,10 +238,6 @@ class Stack(GridSheet):
 
     def settle(self, by_hand: str, setting: str, *values: str | int) -> str:
         return _settle_all(self.members, by_hand, setting, *values)
-
-
-def _all_members(sheet: Sheet) -> list[Sheet]:
-    return sheet.members if isinstance(sheet, Stack) else members_of(sheet)
 
 
 def stacked(parts: list[dict[str, Column]]) -> dict[str, Column]:

@@ -291,8 +291,9 @@ class Definition(Model):
         raise NotImplementedError
 
     def aliases(self) -> tuple[str, ...]:
-        """What vendors call the index: its ISIN, RIC and Bloomberg ticker."""
-        return tuple(filter(None, (self.isin, f".{self.ticker}", f"{self.ticker} Index")))
+        """What vendors call the index: its ISIN, RIC, Bloomberg ticker and name."""
+        names = self.isin, f".{self.ticker}", f"{self.ticker} Index", self.name
+        return tuple(filter(None, names))
 
     def clause(self, topic: str) -> str:
         return self.clauses.get(topic, "")

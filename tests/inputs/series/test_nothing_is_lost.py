@@ -187,7 +187,7 @@ def test_a_tenor_alone_does_not_say_which_rate_it_is(tmp_path, name):
 
 def test_another_tenor_under_this_ones_name(tmp_path):
     write(tmp_path, "EURIBOR3M.csv", f"date,6m\n{A},3.9\n")
-    assert "another tenor" in warnings(load(tmp_path, needing(EURIBOR)))[0]
+    assert "6m, and that is not EURIBOR3M" in refusal(tmp_path, EURIBOR)
 
 
 @pytest.mark.parametrize(

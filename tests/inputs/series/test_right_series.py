@@ -66,8 +66,10 @@ def test_no_line_is_offered_that_joins_them(tmp_path):
 )
 def test_another_rate_under_this_one_s_name(tmp_path, text, rate, doubted):
     write(tmp_path, "FEDFUNDS.csv", text.format(rate))
-    found = warnings(load(tmp_path, needing(FEDFUNDS)))
-    assert ["its values are SOFR" in warning for warning in found] == [True] * doubted
+    if doubted:
+        assert "labels its values SOFR" in refusal(tmp_path, FEDFUNDS)
+    else:
+        assert not warnings(load(tmp_path, needing(FEDFUNDS)))
 
 
 def test_a_volume_weighted_rate_is_no_volume(tmp_path):

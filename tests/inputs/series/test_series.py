@@ -71,7 +71,7 @@ def test_metadata_does_not_name_a_column(tmp_path):
 
 def test_a_file_name_does_not_claim_another_series(tmp_path):
     write(tmp_path, "EONIA.csv", f"date,EURUSD\n{A},1.1\n{B},1.2\n")
-    assert ": EONIA." in refusal(tmp_path, needing(RATE, FX))
+    assert "EURUSD, and that is not EONIA" in refusal(tmp_path, needing(RATE, FX))
 
 
 @pytest.mark.parametrize(

@@ -46,8 +46,15 @@ def read_prices(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFrame
     reader.note("no-bid", "ignored", kept & no_bid, what)
     kept &= ~no_bid
     since = _since_monday(days)
-    blocks = [_sequence(rows, isins.codes, since, bid) for rows in _by_bond(since, isins, kept)]
-    earlier, repeated, jumps, stale, last = map(np.concatenate, zip(*blocks, strict=True))
+
+    def followed() -> _Sequence:
+        blocks = (_sequence(rows, isins.codes, since, bid) for rows in _by_bond(since, isins, kept))
+        return _Sequence(*map(np.concatenate, zip(*blocks, strict=True)))
+
+    earlier, repeated, jumps, stale, last = followed()
+    if (outdated := reader.outdated(numbers, earlier, repeated)).size:
+        kept[outdated] = False
+        earlier, repeated, jumps, stale, last = followed()
     reader.repeats(numbers, earlier, repeated)
     kept[repeated] = False
     no_ask = kept & np.isnan(ask)

@@ -1,0 +1,205 @@
+"""The one rule on whose values a place holds: what the file says of them comes first.
+
+A label is an id in the values' rows, a heading over them or a title. It counts for more than the
+name of the file, a pattern in `sources.toml`, or being the only candidate.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from enum import IntEnum
+from typing import NamedTuple
+
+from indexcore.inputs.parsing import headings as words
+from indexcore.inputs.parsing.cells import Cell, has_no_value, is_isin, isins, key, shown
+from indexcore.inputs.parsing.file_names import subject_of
+from indexcore.inputs.series.places import Objection, Place, Wanted
+from indexcore.log import Notice
+
+_UNKNOWN = Notice(
+    "unknown-label",
+    "assumed",
+    "{file} labels the values {label}, which the index's definition does not list. If that is "
+    "{series}, give it as the {setting} of an entry in sources.toml, which ends this warning.",
+    warning=True,
+)
+
+
+class Means(IntEnum):
+    """What a label says, from the most to the least welcome."""
+
+    OWN = 0
+    NOTHING = 1  # such as Close
+    NAME = 2  # a name in words that is not known
+    CODE = 3  # an id that is not known, which may be the vendor's own for the series
+    SIBLING = 4  # an id of the same make as the series' own, such as F3 for F2
+    OTHER = 5  # known to be another series
+
+
+class Label(NamedTuple):
+    means: Means
+    text: str
+
+
+def meaning(cell: Cell, wanted: Wanted, *, is_id: bool = False) -> Means:
+    """`is_id` says that the cell stands where ids stand, so that any text there is one."""
+    text, forms, usual = shown(cell), words.labels(cell), wanted.usual
+    if key(cell) in wanted.own or (is_id and key(cell) in wanted.stated):
+        return Means.OWN
+    if forms & (wanted.own | usual.full) and key(cell) not in usual.others:
+        return Means.OWN
+    if forms & wanted.rivals or usual.is_other(text, forms):
+        return Means.OTHER
+    if found := set(map(key, isins(text))):
+        if found & wanted.own:
+            return Means.OWN
+        if any(map(is_isin, wanted.own)):
+            return Means.OTHER
+    if has_no_value(cell) or forms & {*usual.short, *usual.families}:
+        return Means.NOTHING
+    if code := words.code_in(text):
+        return Means.SIBLING if _is_alike(code, wanted) else Means.CODE
+    parts = set(map(key, re.split(r"[\s,;()]+", text)))
+    if not usual.full and parts & (wanted.own | wanted.rivals):
+        return Means.NOTHING if parts & wanted.own else Means.OTHER
+    return Means.NAME if is_id or words.is_full_name(text) else Means.NOTHING
+
+
+def _is_alike(code: str, wanted: Wanted) -> bool:
+    def form(name: str) -> str:
+        return re.sub("[a-z]", "a", re.sub("[0-9]", "9", key(name)))
+
+    own = key(wanted.name)
+    tells = wanted.is_index or "9" in form(own)  # many a word has as many letters as SOFR
+    return key(code).startswith(own) or (tells and form(code) == form(own))
+
+
+def judged(place: Place, wanted: Wanted) -> Place:
+    """The place, with an objection if its values are not known to be the series' own."""
+    column = list(_of_column(place, wanted))
+    is_headed = any(label.means == Means.OWN for label in column)
+    rows, several = _of_rows(place, wanted, is_headed)
+    worst = max([*rows, *column], default=Label(Means.NOTHING, ""))
+
+    def refused(*labels: str, against: str = "") -> Place:
+        setting = "column" if any(labels[0] == each.text for each in column) else "id"
+        return replace(place, objection=Objection(labels, setting, against))
+
+    if not wanted.by_position and (field := _other_field(place, wanted)):
+        return replace(place, objection=Objection((field,), "column"))
+    if several:
+        return refused(*several)
+    if own := [label.text for label in (*rows, *column) if label.means == Means.OWN]:
+        # Share classes and an index's variants can have one name, so any id outranks a name.
+        is_a_name = not wanted.stated and all(map(words.is_in_words, own))
+        least = Means.CODE if is_a_name else Means.SIBLING if worst in rows else Means.OTHER
+        if worst.means >= least and not wanted.stand_in:
+            return refused(worst.text, against=own[0])
+        return replace(place, is_labelled=True)
+    titles, names = list(_of_titles(place, wanted)), list(_of_names(place, wanted))
+    is_titled, is_named = (any(each.means == Means.OWN for each in own) for own in (titles, names))
+    if not is_titled:
+        worst = max([worst, *titles, *([] if is_named else names)])
+    if wanted.stand_in:
+        tolerated = Means.NOTHING if words.labels(worst.text) & wanted.rivals else Means.OTHER
+    elif is_titled or wanted.is_entered(place.origin) or (is_named and not place.origin.path):
+        tolerated = Means.CODE
+    else:
+        tolerated = Means.NAME if is_named else Means.NOTHING
+    if worst.means > tolerated:
+        return refused(worst.text)
+    place = replace(place, is_labelled=is_titled or is_named)
+    if worst.means <= Means.NOTHING or is_titled or wanted.stand_in or not place.origin.path:
+        return place
+    file, setting = str(place.origin), "column" if worst in column else "id"
+    doubt = _UNKNOWN.about(
+        wanted.name, file=file, label=worst.text, series=wanted.name, setting=setting
+    )
+    return replace(place, log=(*place.log, doubt))
+
+
+def holds_others(place: Place, wanted: Wanted) -> bool:
+    """Whether the sheet labels any values as another series."""
+    layout = place.layout
+    names = [cell for at in layout.ids for cell in layout.id_cells[at][:2]]
+    names += [text for at in layout.values for text in (*layout.groups[at], *layout.headings[at])]
+    return (
+        bool(place.objection)
+        or any(meaning(name, wanted) > Means.CODE for name in names)
+        or (place.id_column is not None and len(layout.id_cells[place.id_column]) > len(place.ids))
+    )
+
+
+def _other_field(place: Place, wanted: Wanted) -> str:
+    """Such as the volume, if the closing value is absent."""
+    fields = [*map(shown, place.fields[:1]), place.layout.heading(place.column)]
+    chosen = wanted.own | wanted.stated
+    return next((f for f in fields if words.is_other_field(f) and key(f) not in chosen), "")
+
+
+def _weakly(label: Label) -> Label:
+    """Among titles and remarks, a word in capitals is seldom an id, unless it is a ticker."""
+    is_vague = Means.NOTHING < label.means <= Means.CODE and not words.is_ticker(label.text)
+    return label._replace(means=Means.NOTHING) if is_vague else label
+
+
+def _of_column(place: Place, wanted: Wanted) -> Iterator[Label]:
+    layout, at = place.layout, place.column
+    labels = [Label(meaning(text, wanted), text) for text in layout.headings[at]]
+    if stated := [label for label in labels if key(label.text) in wanted.stated]:
+        # The user has said what the heading means. Close, however, is no one's name.
+        if words.value_rank([stated[0].text]) is None and not place.layout.ids:
+            yield Label(Means.OWN, stated[0].text)
+            return
+        labels = [label for label in labels if label not in stated]
+    elif not place.origin.path and key(place.origin.label) in wanted.own and not layout.ids:
+        return  # the key of a mapping is the user's word, whatever pandas calls the column
+    if all(label.means != Means.OWN for label in labels):
+        labels = [*(Label(meaning(text, wanted), text) for text in layout.groups[at]), *labels]
+    for label in labels:
+        yield label if label.text == layout.heading(at) else _weakly(label)
+
+
+def _of_rows(place: Place, wanted: Wanted, is_headed: bool) -> tuple[list[Label], list[str]]:
+    """The labels in the series' rows, and the ids of the sheet if it has several series."""
+    layout, labels, several = place.layout, [], list[str]()
+    for at in layout.ids:
+        if is_headed and key(layout.heading(at)) not in words.TENORS and place.id_column is None:
+            continue  # as where each fund's row has the day's exchange rate beside it
+        cells = place.cells_beside(at)
+        own = [Label(meaning(cell, wanted, is_id=True), shown(cell)) for cell in cells]
+        if not words.names_ids(layout.heading(at)) and not layout.has_stated_ids:
+            own = list(map(_weakly, own))
+        unknown = [label.text for label in own if label.means > Means.NOTHING]
+        if place.id_column is None and len(own) > 1:
+            several = several or unknown
+        labels += own
+    return labels, several
+
+
+def _of_titles(place: Place, wanted: Wanted) -> Iterator[Label]:
+    layout = place.layout
+    lowest = layout.heading(place.column)
+    for row in layout.sheet.head[: layout.start]:
+        filled = [shown(cell) for cell in row if cell != ""]
+        if lowest in filled:
+            continue
+        is_id = len(filled) == 2 and words.names_ids(filled[0]) and not words.names_dates(filled[1])
+        if is_id and (wanted.is_index or key(filled[0]) != "index"):  # a fund's is its benchmark
+            yield Label(meaning(filled[1], wanted, is_id=True), filled[1])
+        elif len(filled) == 1 and not words.is_sentence(filled[0]):
+            yield _weakly(Label(meaning(filled[0], wanted), filled[0]))
+        if row in layout.above:
+            for isin in isins(" ".join(filled)):
+                yield _weakly(Label(meaning(isin, wanted), isin))
+
+
+def _of_names(place: Place, wanted: Wanted) -> Iterator[Label]:
+    """A name that the user has written out says no more than that the series is there."""
+    origin = place.origin
+    chosen = key(origin.sheet) in wanted.stated, origin.name.casefold() in wanted.files
+    for name, is_chosen in zip((origin.sheet, origin.label), chosen, strict=True):
+        if meaning(name, wanted) == Means.OWN:
+            yield Label(Means.OWN, name)
+        elif (means := meaning(subject := subject_of(name), wanted)) == Means.OWN or not is_chosen:
+            yield _weakly(Label(means, subject))
