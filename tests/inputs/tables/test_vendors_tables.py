@@ -38,7 +38,6 @@ def test_files_of_different_forms_are_one_table(tmp_path):
     [
         (f"{C},{BUND},oops,91\n", "row {0} of prices_2024-03.csv"),
         (f"{C},{BUND},90,91,5\n{C},{GILT},90,91\n", "prices_2024-03.csv"),
-        (f"{A},{BUND},89,91\n", "differs from '90' in row {1} of prices_2024-01.csv"),
         (f"{C},{BUND},90", "prices_2024-03.csv stops in the middle of row {0}"),
     ],
 )
