@@ -11,7 +11,7 @@ from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.common.parameters import parameters
 
 from .. import receipts
-from ..paths import local_path
+from ..paths import local_path, path_if_any
 from ..worksheet import rates
 from ..worksheet.cells import Cells, date, or_blank, text
 from ..worksheet.origins import Origin
@@ -59,11 +59,11 @@ def _path(argument: Cells) -> Path:
     path = local_path(written)
     if path.is_absolute():
         return path
-    if folder and "://" not in folder:
-        return Path(folder, path)
+    if folder and (start := path_if_any(folder)):
+        return start / path
     why = ""
     if folder is not None:
-        why = "is open from a web address" if folder else "has not been saved"
+        why = "is open from a web address that is not synced" if folder else "has not been saved"
         why = f", but this workbook {why}, so it has no folder to start from"
     raise InputError(
         f"{argument.name} is {written}{why}. Give the full path, from the drive or server."

@@ -58,6 +58,7 @@ def start(button: str, *texts: str) -> bool:
 wait = _macro(jobs.wait)
 cancel = _macro(jobs.cancel)
 place_for_copy = _macro(files.place_for_copy)
+result_folder = _macro(files.result_folder)
 discard_copy = _macro(files.discard_copy)
 self_test = _macro(buttons.self_test)
 

@@ -7,6 +7,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from ..paths import path_if_any
+
 _EARLIER_STEP = re.compile(r" (filled|checked|signed by (preparer|reviewer))( \(\d+\))?$")
 
 _copies: set[Path] = set()
@@ -27,6 +29,12 @@ def discard_copy(path: str) -> bool:
     _copies.remove(copy)
     shutil.rmtree(copy.parent, ignore_errors=True)
     return True
+
+
+def result_folder(of_workbook: str, default: str) -> str:
+    """A workbook that is unsaved, or open from a web address that is not synced, has no folder."""
+    found = (path_if_any(each) for each in (of_workbook, default) if each)
+    return str(next(filter(None, found), Path.home()))
 
 
 def result_of(copy: str, folder: str, step: str, suffix: str = ".xlsx") -> Path:

@@ -24,12 +24,11 @@ def run(command: str, subject: str, *arguments: str, **options: str | Path) -> R
     """Empty options are left out. If the subject is our copy of a workbook, it is then removed."""
     results, remarks = io.StringIO(), io.StringIO()
     try:
-        for picked in (subject, *(options.get(name, "") for name in _PICKED)):
-            local_path(str(picked))
+        options |= {name: local_path(str(options[name])) for name in _PICKED if options.get(name)}
         # Written so, a value that starts with a hyphen is not taken for an option.
         given = (f"--{name}={value}" for name, value in options.items() if value)
         with redirect_stdout(results), redirect_stderr(remarks):
-            status = cli.main([command, *given, "--", subject, *arguments])
+            status = cli.main([command, *given, "--", str(local_path(subject)), *arguments])
     finally:
         was_copy = files.discard_copy(subject)
     if status == cli.INTERRUPTED:

@@ -27,11 +27,11 @@ Public Function AskFile(ByVal caption As String, ByVal patterns As String) As St
     picker.Filters.Clear
     picker.Filters.Add caption, patterns
     picker.Filters.Add "All files", "*.*"
-    AskFile = Picked(picker, caption, "")
+    AskFile = Picked(picker, caption, False)
 End Function
 
 Public Function AskFolder(ByVal caption As String) As String
-    AskFolder = Picked(Application.FileDialog(FOLDER_PICKER), caption, "\")
+    AskFolder = Picked(Application.FileDialog(FOLDER_PICKER), caption, True)
 End Function
 
 ' Array(role, passphrase, comment, reason), or Empty if cancelled.
@@ -47,13 +47,23 @@ Public Function AskSignOff() As Variant
     Unload dialog
 End Function
 
-' Each picker starts where it was last used. Only a path that ends in a backslash opens a folder.
-Private Function Picked(ByVal picker As Object, ByVal caption As String, ByVal ending As String) As String
+' Each picker opens in the folder where it was last used, and offers no file: today's is another.
+Private Function Picked(ByVal picker As Object, ByVal caption As String, ByVal isFolder As Boolean) As String
     picker.Title = caption
     picker.AllowMultiSelect = False
-    picker.InitialFileName = GetSetting(APP_NAME, "Picked", caption, "")
+    picker.InitialFileName = FolderOf(GetSetting(APP_NAME, "Picked", caption, ""))
     If picker.Show Then
         Picked = picker.SelectedItems(1)
-        SaveSetting APP_NAME, "Picked", caption, Picked & IIf(Right$(Picked, 1) = "\", "", ending)
+        SaveSetting APP_NAME, "Picked", caption, IIf(isFolder, WithSeparator(Picked), Picked)
     End If
+End Function
+
+' Up to the last separator, without which a picker takes the last name for a file's.
+Private Function FolderOf(ByVal chosen As String) As String
+    FolderOf = Left$(chosen, InStrRev(Replace(chosen, "/", "\"), "\"))
+End Function
+
+Private Function WithSeparator(ByVal folder As String) As String
+    WithSeparator = folder
+    If FolderOf(folder) <> folder Then WithSeparator = folder & IIf(InStr(folder, "://") > 0, "/", "\")
 End Function

@@ -10,13 +10,17 @@ Option Private Module
 #ElseIf Win64 Then
     Private Const DLL_NAME As String = "{{dll64}}"
     Private Declare PtrSafe Function XLPyDLLActivateAuto Lib "{{dll64}}" (ByRef Result As Variant, Optional ByVal Config As String = "", Optional ByVal mode As Long = 1) As Long
-    Private Declare PtrSafe Function LoadLibraryW Lib "kernel32" (ByVal fileName As LongPtr) As LongPtr
-    Private Declare PtrSafe Function FindWindowW Lib "user32" (ByVal className As LongPtr, ByVal caption As LongPtr) As LongPtr
 #Else
     Private Const DLL_NAME As String = "{{dll32}}"
     Private Declare PtrSafe Function XLPyDLLActivateAuto Lib "{{dll32}}" (ByRef Result As Variant, Optional ByVal Config As String = "", Optional ByVal mode As Long = 1) As Long
+#End If
+#If Mac Then
+#Else
     Private Declare PtrSafe Function LoadLibraryW Lib "kernel32" (ByVal fileName As LongPtr) As LongPtr
-    Private Declare PtrSafe Function FindWindowW Lib "user32" (ByVal className As LongPtr, ByVal caption As LongPtr) As LongPtr
+    Private Declare PtrSafe Function GetCurrentProcessId Lib "kernel32" () As Long
+    Private Declare PtrSafe Function FindWindowExW Lib "user32" (ByVal parentWindow As LongPtr, ByVal previous As LongPtr, ByVal className As LongPtr, ByVal caption As LongPtr) As LongPtr
+    Private Declare PtrSafe Function GetWindowThreadProcessId Lib "user32" (ByVal handle As LongPtr, ByRef processId As Long) As Long
+    Private Declare PtrSafe Function IsWindowVisible Lib "user32" (ByVal handle As LongPtr) As Long
 #End If
 
 Private Const SEE_DOCTOR As String = " To find out why, run 'indexcore-addin doctor' in a terminal."
@@ -45,7 +49,7 @@ Public Sub StopPython()
     #End If
 End Sub
 
-' The wizard disables the toolbar, but so does opening a CSV file. So a dialog must be open too.
+' The wizard disables the toolbar, but so does opening a CSV file. So its dialog must be open too.
 Public Function InFunctionWizard() As Boolean
     #If Mac Then
     #Else
@@ -54,7 +58,40 @@ Public Function InFunctionWizard() As Boolean
         toolbarEnabled = True
         On Error Resume Next ' in doubt, calculate
         toolbarEnabled = Application.CommandBars("Standard").Controls(1).Enabled
-        If Not toolbarEnabled Then InFunctionWizard = (FindWindowW(StrPtr(DIALOG_CLASS), 0) <> 0)
+        If Not toolbarEnabled Then InFunctionWizard = WizardIsOpen()
+    #End If
+End Function
+
+' Many dialogs of every Excel have the wizard's class, and its title is in the user's language.
+' It is known by its five boxes for arguments and its scroll bar, as Excel-DNA knows it.
+Private Function WizardIsOpen() As Boolean
+    #If Mac Then
+    #Else
+        Dim dialog As LongPtr
+        Dim owner As Long
+
+        Do
+            dialog = FindWindowExW(0, dialog, StrPtr(DIALOG_CLASS), 0)
+            If dialog = 0 Then Exit Function
+            GetWindowThreadProcessId dialog, owner
+            If owner = GetCurrentProcessId() And IsWindowVisible(dialog) <> 0 Then
+                If CountIn(dialog, "EDTBX") = 5 And CountIn(dialog, "ScrollBar") = 1 Then Exit Do
+            End If
+        Loop
+        WizardIsOpen = True
+    #End If
+End Function
+
+Private Function CountIn(ByVal dialog As LongPtr, ByVal className As String) As Long
+    #If Mac Then
+    #Else
+        Dim child As LongPtr
+
+        Do
+            child = FindWindowExW(dialog, child, StrPtr(className), 0)
+            If child = 0 Then Exit Function
+            CountIn = CountIn + 1
+        Loop
     #End If
 End Function
 

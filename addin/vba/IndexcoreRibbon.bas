@@ -80,7 +80,7 @@ Private Sub NewTemplate(ByVal ticker As String)
 
     chosen = ticker
     If chosen = "" Then chosen = AskFile("Index definition", "*.toml")
-    If chosen <> "" Then ShowReply RunJob("template", Array(chosen, Application.DefaultFilePath))
+    If chosen <> "" Then ShowReply RunJob("template", Array(chosen, ResultFolder("")))
 End Sub
 
 Private Sub MorningRun()
@@ -184,7 +184,7 @@ Private Sub RunOnCopy(ByVal book As Workbook, ByVal jobName As String, ByVal det
     pendingCopy = RunMacro("place_for_copy", Array(book.Name))
     ReDim arguments(0 To UBound(details) + 2)
     arguments(0) = pendingCopy
-    arguments(1) = ResultFolder(book)
+    arguments(1) = ResultFolder(book.Path)
     For i = 0 To UBound(details)
         arguments(i + 2) = details(i)
     Next i
@@ -216,10 +216,8 @@ Private Function AskForData(ByVal dataUse As Long, ByRef data As String) As Bool
     AskForData = (answer = vbNo Or data <> "")
 End Function
 
-' A workbook that is unsaved, or open from a web address, has no folder to write to.
-Private Function ResultFolder(ByVal book As Workbook) As String
-    ResultFolder = book.Path
-    If ResultFolder = "" Or InStr(ResultFolder, "://") > 0 Then ResultFolder = Application.DefaultFilePath
+Private Function ResultFolder(ByVal bookFolder As String) As String
+    ResultFolder = RunMacro("result_folder", Array(bookFolder, Application.DefaultFilePath))
 End Function
 
 ' The reply holds the command's exit status, a message, and the file to open.

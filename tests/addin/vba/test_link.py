@@ -1,5 +1,6 @@
 """The VBA that LibreOffice cannot run, in pyopenvba's interpreter, with a stand-in for the DLL."""
 
+import itertools
 import re
 
 import pytest
@@ -13,6 +14,7 @@ TARGET = Target("C:\\Zoë's & co\\Scripts\\python.exe", "C:\\Zoë's & co", "1.2.
 
 DLL = """
 Public Loaded As String, Started As String, Starts As Long, Broken As String
+Public Kept As String, Chosen As String, Offered As String
 
 Public Function StrPtr(text)
     StrPtr = text
@@ -30,8 +32,46 @@ Public Function XLPyDLLActivateAuto(result, config, mode)
     XLPyDLLActivateAuto = IIf(Broken = "Python", 1, 0)
 End Function
 
-Public Function FindWindowW(className, caption)
-    FindWindowW = 0
+Public Function GetCurrentProcessId()
+    GetCurrentProcessId = 7
+End Function
+
+' A window is a row of the sheet: its parent's row, its class, its process, and whether it shows.
+Public Function FindWindowExW(parent, previous, className, caption)
+    For row = previous + 1 To 40
+        If Cells(row, 11).Value = parent And Cells(row, 12).Value = className Then Exit For
+    Next row
+    FindWindowExW = IIf(row > 40, 0, row)
+End Function
+
+Public Function GetWindowThreadProcessId(handle, processId)
+    processId = Cells(handle, 13).Value
+End Function
+
+Public Function IsWindowVisible(handle)
+    IsWindowVisible = Cells(handle, 14).Value
+End Function
+
+Public Sub AddWindow(row, parent, className, process, visible)
+    Range(Cells(row, 11), Cells(row, 14)).Value = Array(parent, className, process, visible)
+End Sub
+
+Public Function GetSetting(app, section, key, otherwise)
+    GetSetting = Kept
+End Function
+
+Public Sub SaveSetting(app, section, key, text)
+    Kept = text
+End Sub
+
+Public Function NewPicker()
+    Set NewPicker = New Picker
+End Function
+
+Public Function OpensOn(choice, isFolder)
+    Chosen = choice
+    If isFolder Then AskFolder "Title" Else Picked NewPicker(), "Title", False
+    OpensOn = Offered
 End Function
 
 Public Sub BreakPart(part)
@@ -49,6 +89,19 @@ Public Function CallUDF(moduleName, functionName, arguments)
 End Function
 """
 
+PICKER = """
+Public Title, AllowMultiSelect, InitialFileName
+
+Public Function Show()
+    Offered = InitialFileName
+    Show = True
+End Function
+
+Public Function SelectedItems(number)
+    SelectedItems = Chosen
+End Function
+"""
+
 
 @pytest.fixture
 def excel(tmp_path):
@@ -58,14 +111,21 @@ def excel(tmp_path):
         link = re.sub(r".*Declare .*\n", "", book.get_module("IndexcoreLink"))
         for unknown, known in (
             ("Application.Caller", "Empty"),
+            ("LongPtr", "Long"),
             ("cell.Worksheet.Parent.Date1904", "False"),
+            ('Application.CommandBars("Standard").Controls(1).Enabled', "False"),
         ):
             link = link.replace(unknown, known)
         book.set_module("IndexcoreLink", link)
+        dialogs = book.get_module("IndexcoreDialogs").replace("Private Function", "Function")
+        book.set_module(
+            "IndexcoreDialogs", re.sub(r"Application.FileDialog\S*R\)", "NewPicker()", dialogs)
+        )
         book.save()
     application = ExcelApplication.open(path)
     application.add_module(DLL, name="Dll")
     application.add_module(SERVER, name="PythonServer", kind="class")
+    application.add_module(PICKER, name="Picker", kind="class")
     return application
 
 
@@ -129,3 +189,39 @@ def test_a_currency_cell_keeps_its_decimals(excel):
         """
     )
     assert excel.run("Sent") == [0.2, 0.20004]
+
+
+WIZARD, EDIT_LINKS = ["EDTBX"] * 5 + ["ScrollBar"], ["ScrollBar"]
+
+
+@pytest.mark.parametrize(
+    ("dialogs", "found"),
+    [
+        ([], False),
+        ([(WIZARD, 7, 1)], True),
+        ([(WIZARD, 8, 1)], False),  # of another Excel
+        ([(WIZARD, 7, 0)], False),  # hidden
+        ([(EDIT_LINKS, 7, 1)], False),
+        ([(WIZARD, 8, 1), (EDIT_LINKS, 7, 1), (WIZARD, 7, 1)], True),
+    ],
+)
+def test_only_this_excels_wizard_counts(excel, dialogs, found):
+    rows = itertools.count(1)
+    for children, process, visible in dialogs:
+        excel.run("AddWindow", dialog := next(rows), 0, "bosa_sdm_XL9", process, visible)
+        for child in children:
+            excel.run("AddWindow", next(rows), dialog, child, process, visible)
+    assert excel.run("InFunctionWizard") is found
+
+
+@pytest.mark.parametrize(
+    ("chosen", "is_folder", "reopens_on"),
+    [
+        ("C:\\levels\\2024-06-27.csv", False, "C:\\levels\\"),
+        ("https://example.invalid/levels/2024-06-27.csv", False, "https://example.invalid/levels/"),
+        ("C:\\desk", True, "C:\\desk\\"),
+        ("C:\\", True, "C:\\"),
+    ],
+)
+def test_a_picker_reopens_in_the_folder(excel, chosen, is_folder, reopens_on):
+    assert [excel.run("OpensOn", chosen, is_folder) for _ in range(2)] == ["", reopens_on]
