@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from operator import attrgetter
 from pathlib import Path
 
 import pandas as pd
@@ -18,12 +18,13 @@ _OUR_HEADINGS = re.compile(
     r"|rebalance_day,selection_day,(isin,country,currency,name|country)\b"
     r"|selection_day,(capping_day,)?rebalance_day\b"
 )
+_LOG_COLUMNS = ["kind", "subject", "message", "first", "last", "warning"]
 _SMALL = 100_000  # rows
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def log_table(log: Sequence[LogEntry]) -> pd.DataFrame:
-    table = pd.DataFrame(map(asdict, log), columns=[field.name for field in fields(LogEntry)])
+    table = pd.DataFrame(map(attrgetter(*_LOG_COLUMNS), log), columns=_LOG_COLUMNS)
     return table.astype({"first": "datetime64[s]", "last": "datetime64[s]", "warning": bool})
 
 
