@@ -38,7 +38,8 @@ def path_if_any(written: str) -> Path | None:
 
 
 def _synced_places(url: str) -> Iterator[Path]:
-    libraries = {unquote(key).rstrip("/"): folder for key, folder in get_url_to_mount().items()}
+    listed = get_url_to_mount()  # type: ignore[no-untyped-call]
+    libraries = {unquote(key).rstrip("/"): folder for key, folder in listed.items()}
     for library, folder in (libraries or _usual_libraries(url)).items():
         if own := re.match(_PERSONAL, url):  # which is listed without its owner's id
             library = own[0] if own[0].startswith(library) else library

@@ -12,6 +12,7 @@ from openpyxl.writer.excel import ExcelWriter
 from openpyxl.xml.functions import tostring
 
 from indexcore import progress
+from indexcore.spreadsheet.carried import carried_parts
 from indexcore.spreadsheet.package import COMPRESSION, Package, zipped
 from indexcore.spreadsheet.table_sheet import TableSheet
 
@@ -26,6 +27,7 @@ def as_bytes(book: Workbook, compression: int = COMPRESSION) -> bytes:
     sheets: list[object] = list(book.worksheets)
     tables = [sheet for sheet in sheets if isinstance(sheet, TableSheet)]
     package = Package(_without_rows(book, tables), "The new workbook")
+    package.parts |= carried_parts(book, package)
     parts: dict[str, bytes | Iterable[bytes]] = dict(package.parts)
     for sheet in tables:
         path = package.sheets[sheet.title].path

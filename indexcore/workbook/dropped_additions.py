@@ -8,6 +8,7 @@ from indexcore.english import first_few
 from indexcore.inputs.model import MarketData
 from indexcore.inputs.own_workbooks import INPUTS, OFFICIAL_INPUTS, RECORD
 from indexcore.log import Fact, LogEntry, Notice
+from indexcore.spreadsheet.calculation_settings import ROUNDED, unusual_settings
 from indexcore.spreadsheet.style import PREFIX
 from indexcore.spreadsheet.writer import HEADING_ROW
 from indexcore.workbook.pages.cover import COVER
@@ -74,6 +75,12 @@ _REFERENCES = _dropped(
     "Formulas on {sheet} refer to sheets that are written anew, where rows and columns may have "
     "moved. Check them.",
 )
+_SETTING = _dropped("setting-reset", "It was saved with {setting}, which the new workbook is not.")
+_ROUNDED = _dropped(
+    "precision-reset",
+    "It was saved with {setting}, which the new workbook is not. Excel may have rounded the "
+    "numbers in it for good, to what their cells showed. Compare its inputs with their source.",
+)
 
 _Loss: TypeAlias = tuple[Notice, dict[str, Any]]  # with its facts
 
@@ -93,6 +100,8 @@ def _of_the_file(own: OwnParts) -> Iterator[_Loss]:
     for where, mark, what in _DROPPED:
         if any(re.fullmatch(where, name) and re.search(mark, part) for name, part in parts):
             yield _FEATURE, {"feature": what}
+    for setting in unusual_settings(own.stored.package):
+        yield _ROUNDED if setting == ROUNDED else _SETTING, {"setting": setting}
     if own.stored.is_signed:
         yield _SIGNATURES, {}
     if lost := tuple(name for name in own.old_names if name not in own.book.defined_names):
@@ -165,5 +174,5 @@ def _of_own_sheet(own: OwnParts, sheet: Any) -> Iterator[Notice]:
     if sheet._charts:
         yield _STYLING
     formulas = (cell.value for row in sheet.iter_rows() for cell in row if cell.data_type == "f")
-    if any(mentions(str(formula), own.old) for formula in formulas):
+    if any(mentions(str(getattr(formula, "text", formula)), own.old) for formula in formulas):
         yield _REFERENCES

@@ -11,8 +11,11 @@ from openpyxl.utils.indexed_list import IndexedList
 from openpyxl.worksheet.worksheet import Worksheet
 
 from indexcore.inputs.own_workbooks import INPUTS
+from indexcore.spreadsheet.calculation_settings import reset_settings
+from indexcore.spreadsheet.carried import carry_over
 from indexcore.spreadsheet.cells import assign
-from indexcore.spreadsheet.style import PREFIX, SIMULATED
+from indexcore.spreadsheet.style import PREFIX
+from indexcore.workbook.page_margins import read_margins, restore_margins
 from indexcore.workbook.pages.cover import (
     COLUMNS,
     COVER,
@@ -33,6 +36,9 @@ class OwnParts:
             warnings.simplefilter("ignore")  # openpyxl's notices of what we report as dropped
             self.book: Workbook = load_workbook(io.BytesIO(stored.package.content), rich_text=True)
         _renumber_named_styles(self.book, stored)
+        carry_over(stored.package, self.book)
+        read_margins(stored.package, self.book.worksheets)
+        reset_settings(self.book)
         self.old: dict[str, Any] = {
             sheet.title: sheet
             for sheet in self.book.worksheets
@@ -61,7 +67,8 @@ class OwnParts:
         for name in self.old.keys() & set(self.book.sheetnames):
             new: Any = self.book[name]
             new._images = self.old[name]._images
-            _restore_margins(self.old[name], new)
+        ours = [sheet for sheet in self.book.worksheets if sheet not in self.own_sheets]
+        restore_margins(self.old, ours)
         if COVER in self.old:
             cover, old = self.book[COVER], self.old[COVER]
             cover.row_dimensions[LOGO_ROWS].height = old.row_dimensions[LOGO_ROWS].height
@@ -69,15 +76,6 @@ class OwnParts:
                 moved: Any = cover.cell(cell.row, cell.column)
                 moved._style = copy(cell._style)
                 assign(moved, str(cell.value) if cell.data_type == "s" else cell.value)
-
-
-def _restore_margins(old: Any, new: Any) -> None:
-    """The label of simulated data follows the data, whatever the user had there."""
-    for margin in ("oddHeader", "oddFooter"):
-        for side in ("left", "center", "right"):
-            theirs, ours = (getattr(getattr(sheet, margin), side) for sheet in (old, new))
-            if theirs.text and SIMULATED not in (theirs.text, ours.text):
-                setattr(getattr(new, margin), side, theirs)
 
 
 def _renumber_named_styles(book: Any, stored: Stored) -> None:

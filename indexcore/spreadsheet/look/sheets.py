@@ -6,11 +6,10 @@ from functools import cached_property
 from typing import Any, TypeAlias
 
 from openpyxl.utils import get_column_letter
-from openpyxl.utils.escape import unescape
-from openpyxl.worksheet.header_footer import FORMAT_REGEX
 
 from indexcore.english import first_few
 from indexcore.spreadsheet.look.drawings import Drawing, drawings
+from indexcore.spreadsheet.look.margins import Margin
 from indexcore.spreadsheet.look.rules import rules, spans
 from indexcore.spreadsheet.look.styles import CONCEALED, GENERAL, Styles, misleads
 from indexcore.spreadsheet.package import MAIN, Package
@@ -105,10 +104,16 @@ class SheetLook:
                 if drawn_on and formula:
                     formula_rows.setdefault(column, [number, number])[1] = number
 
-    def look(self) -> Look:
+    @cached_property
+    def margins(self) -> list[Margin]:
+        return [Margin(each.text or "") for each in self._root.iterfind(f"{MAIN}headerFooter/*")]
+
+    def look(self, words: Callable[[Margin], str]) -> Look:
+        """`words` are those of a page header or footer that count."""
+        marks = {*self._marks(), *(("margins", words(each)) for each in self.margins if self._ours)}
         return {
             "cells": {str(column): runs for column, runs in sorted(self._runs.items())},
-            "marks": [list(mark) for mark in sorted(set(self._marks())) if mark[1]],
+            "marks": [list(mark) for mark in sorted(marks) if mark[1]],
             "drawings": [asdict(each) for each in self._drawings],
         }
 
@@ -163,7 +168,6 @@ class SheetLook:
             yield "setting", "that hides zeros"
         if self._ours:
             yield from (("text", cell) for cell in self._concealed_cells)
-            yield from (("margins", text) for text in _margins(root))
             yield "print", self._print_area()
 
     def _print_area(self) -> str:
@@ -179,16 +183,6 @@ class SheetLook:
 def _if_misleading(look: str) -> str:
     code = look.removesuffix(CONCEALED)
     return code if misleads(code) else GENERAL
-
-
-def _margins(root: Any) -> Iterator[str]:
-    """Their words, without the codes for fonts and places."""
-    for margin in root.iterfind(f"{MAIN}headerFooter/*"):
-        # Excel spells an escaped line end out, and LibreOffice escapes it once more.
-        text = FORMAT_REGEX.sub("", unescape(unescape(margin.text or "")))
-        for code in "LCRBIUSEXY":
-            text = text.replace(f"&{code}", " ")
-        yield " ".join(text.split())
 
 
 def _spans(numbers: Iterable[int]) -> list[str]:

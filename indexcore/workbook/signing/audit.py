@@ -15,6 +15,7 @@ from indexcore.workbook.reading.opened import Examiner, Opened, Recomputation
 from indexcore.workbook.reading.results import Results
 from indexcore.workbook.reading.stored import Values
 from indexcore.workbook.signing import seal as seals
+from indexcore.workbook.signing.excel_notes import excel_notes
 from indexcore.workbook.signing.keys import fingerprint
 from indexcore.workbook.signing.sheet import disguised_entries, file_digest, read_signatures
 from indexcore.workbook.signing.signature import Signature
@@ -142,7 +143,7 @@ def _check_contents(found: Audit, stamp: Stamp | None, results: Results | None) 
     # Under a signature that is not valid, the seal says nothing.
     format, sealed = (not found.failures and seals.unpacked(found.seal)) or (seals.FORMAT, {})
     ours = sealed.get("ours") or (stamp.sheets if stamp else ())
-    seen = survey(package, format, ours, results.compare if results else None)
+    seen = survey(package, format, ours, results.compare if results else None, sealed)
     if SIGN_OFF not in package.sheets:
         found.failures.append(f"The sheet {SIGN_OFF} was removed or renamed, with any signatures.")
     elif sealed:
@@ -165,6 +166,7 @@ def _check_contents(found: Audit, stamp: Stamp | None, results: Results | None) 
         found.failures += odd
     if stamp and stamp.format == 1:
         found.notes.append(_NO_SEAL_AT_FILLING)
+    found.notes += excel_notes(package, seen)
 
     if signed and found.failures:
         found.state = CHANGED

@@ -2,6 +2,7 @@
 
 Each sheet's SHA-256 is the guarantee for its cells. The short digests of its rows and columns only
 serve to say where a change is. Format 2 adds the look, and is made when the workbook is filled.
+Format 3 takes in every word of a page header or footer that has several fonts.
 """
 
 import base64
@@ -17,8 +18,8 @@ from indexcore.errors import InputError
 from indexcore.spreadsheet.look.sheets import look_changes
 from indexcore.spreadsheet.rows import address
 
-FORMAT = 2
-SHORT = {1: 4, 2: 2}  # bytes of a row's or a column's digest, by format
+FORMAT = 3
+SHORT = {1: 4, 2: 2, 3: 2}  # bytes of a row's or a column's digest, by format
 _FILLED, _SIGNED = "filled", "seal"  # how the text begins, before and after the first signature
 _PLACES_NAMED = 6
 _LARGEST = 2**28  # bytes

@@ -4,10 +4,12 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from indexcore import progress
 from indexcore.errors import InputError
+from indexcore.spreadsheet.calculation_settings import ROUNDED, unusual_settings
 from indexcore.spreadsheet.contents import (
     canonical_formula,
     canonical_value,
@@ -16,6 +18,7 @@ from indexcore.spreadsheet.contents import (
     read_names,
     uses_1904_dates,
 )
+from indexcore.spreadsheet.look.margins import Margin
 from indexcore.spreadsheet.look.rules import Area, area
 from indexcore.spreadsheet.look.sheets import SheetLook, concealed_texts, oddities
 from indexcore.spreadsheet.look.styles import Styles
@@ -34,29 +37,48 @@ class Survey:
     seal: Seal
     oddities: list[str] = field(default_factory=list)  # on our sheets, which are written with none
     covered: list[str] = field(default_factory=list)  # where a picture lies over results
+    # Texts in page headers and footers that the seal leaves out, each with its sheets.
+    labels: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
+    unsealed_margins: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
 
 
 def survey(
-    package: Package, format: int, ours: Collection[str], watch: Watcher | None = None
+    package: Package,
+    format: int,
+    ours: Collection[str],
+    watch: Watcher | None = None,
+    sealed: Seal | None = None,
 ) -> Survey:
-    """`format` is the seal's. `watch` sees each batch of rows as it is read."""
+    """`format` is that of `sealed`, or of a new seal. `watch` sees each batch of rows."""
+    words = partial(_words_of_seal_2, sealed or {}) if format == 2 else Margin.words
     try:
-        return _survey(package, format, ours, watch)
+        return _survey(package, format, ours, watch, words)
     except (ValueError, TypeError) as error:  # an attribute that is missing, or no number
         raise InputError(f"{package.name}: its formatting is damaged ({error}).") from None
 
 
-def _survey(package: Package, format: int, ours: Collection[str], watch: Watcher | None) -> Survey:
+def _words_of_seal_2(sealed: Seal, margin: Margin) -> str:
+    """That format took in a label's words, where the label was there first."""
+    whole, sheets = margin.words_of_seal_2(labelled=True), sealed.get("sheets", {}).values()
+    was_sealed = any(["margins", whole] in sheet["look"]["marks"] for sheet in sheets)
+    return whole if was_sealed else margin.words_of_seal_2(labelled=False)
+
+
+def _survey(
+    package: Package,
+    format: int,
+    ours: Collection[str],
+    watch: Watcher | None,
+    words: Callable[[Margin], str],
+) -> Survey:
     shared, styles = shared_texts(package), Styles(package)
-    settings = package.workbook.find(f"{MAIN}calcPr")
     found = Survey(
         {
             "sheets": {},
             "names": read_names(package),
             "hidden_names": hidden_names(package),
             "dates_from_1904": uses_1904_dates(package),
-            "rounds_to_display": settings is not None
-            and settings.get("fullPrecision") in ("0", "false"),
+            "rounds_to_display": ROUNDED in unusual_settings(package),
             "ours": list(ours),
         }
     )
@@ -79,7 +101,13 @@ def _survey(package: Package, format: int, ours: Collection[str], watch: Watcher
             rows = [_without_array_results(row, arrays) for row in rows] if arrays else rows
             digests.add(rows)
             seen.add(rows)
-        look = seen.look()
+        look = seen.look(words)
+        for margin in seen.margins:
+            if margin.label:
+                found.labels[margin.label.text.strip()].add(name)
+            # Format 2 also differs in where it puts spaces.
+            if name in ours and words(margin).replace(" ", "") != margin.words().replace(" ", ""):
+                found.unsealed_margins[margin.words()].add(name)
         found.seal["sheets"][name] = {"state": sheet.state, **digests.result(), "look": look}
         if name in ours:
             odd = oddities(_without_margins(look) if name == COVER else look)

@@ -178,6 +178,24 @@ def line_ends_in_footers(parts):
         margin.text = (margin.text or "").replace("_x000a_", "\n")
 
 
+def sensitivity_label(margin, side, marking):
+    """A rewrite that adds a label's marking to one side of each sheet's header or footer."""
+
+    def rewrite(parts):
+        for sheet in sheets(parts):
+            if (stored := sheet.find(f"{MAIN}headerFooter/{MAIN}{margin}")) is not None:
+                sides = dict(re.findall(r"&([LCR])(.*?)(?=&[LCR]|$)", stored.text or ""))
+                own = sides.get(side, "")
+                sides[side] = own + marking if marking.startswith("_") else marking + own
+                stored.text = "".join(f"&{key}{sides[key]}" for key in "LCR" if key in sides)
+
+    return rewrite
+
+
+def calculation_settings(**settings):
+    return lambda parts: parts["xl/workbook.xml"].find(f"{MAIN}calcPr").attrib.update(settings)
+
+
 def hidden_names(parts):
     """Excel's own, for newer functions, and one as an add-in leaves it."""
     names = parts["xl/workbook.xml"].find(f"{MAIN}definedNames")
