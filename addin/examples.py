@@ -16,6 +16,7 @@ DATA: dict[str, list[list[Any]]] = {
     "prices": [["Price"], [100], [102], [101], [104]],
     "countries": [["Country"], ["IT"], ["IT"], ["ES"], ["PT"]],
     "settings": [["start_date", dt.date(2024, 2, 5)], ["decimals", 4]],
+    "official": [["Date", "Level"], [dt.date(2024, 2, 5), 100], [dt.date(2024, 2, 6), 101.1745]],
     "inputs": [
         ["Date", *_FUNDS, "EURIBOR3M"],
         *(
@@ -116,6 +117,16 @@ EXAMPLES = {
     ),
     "IDX_LOG": Example(
         "The series that lacks it", f"INDEX(IDX_LOG({_INDEX},settings),2,2)", '"EURIBOR3M"'
+    ),
+    "IDX_TABLE": Example(
+        "The second level, in the table of the history",
+        f'INDEX(IDX_TABLE({_INDEX},"history",settings),3,2)',
+        f"ROUND({_SECOND_LEVEL},4)",
+    ),
+    "IDX_CHECK": Example(
+        "The first break, where the second official level is one point too high",
+        f"INDEX(IDX_CHECK({_INDEX},official,settings),1,2)",
+        "DATE(2024,2,6)",
     ),
     "IDX_LAST_ERROR": Example(
         "A failure is caught, and its reason read",

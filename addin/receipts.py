@@ -19,7 +19,6 @@ _tables: LRUCache[str, Table] = LRUCache(
 
 
 def _keep(rows: Any) -> Any:
-    """A range that cannot be used gets a receipt too, so that it is not sent for every cell."""
     table = Table.of(Cells.of("data", rows, None))
     _tables[_PREFIX + table.digest] = table
     return _PREFIX + table.digest

@@ -78,7 +78,7 @@ def _wrapper(function: WorksheetFunction) -> str:
 def _kind(argument: Argument) -> str:
     """The letter that CallFunction knows an argument by."""
     if argument.names_file:
-        return "d" if argument.in_percent else "f"
+        return "d" if argument.holds_table else "f"
     return "p" if argument.has_formats else "v"
 
 

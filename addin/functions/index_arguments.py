@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +14,10 @@ from indexcore.methodologies.common.parameters import parameters
 from .. import receipts
 from ..paths import local_path, path_if_any
 from ..worksheet import rates
-from ..worksheet.cells import Cells, date, or_blank, text
+from ..worksheet.cells import Cells, date, not_negative, or_blank, text
 from ..worksheet.origins import Origin
 from ..worksheet.registry import Argument
-from ..worksheet.scenario import Scenario, Table
+from ..worksheet.scenario import Official, Scenario, Table
 
 _SPREAD = re.compile(r"spread(@.*)?$")
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(%?)")
@@ -29,6 +30,12 @@ DATA = Argument(
     "folder or workbook, in full or from this workbook's folder.",
     in_percent=True,
     names_file=True,
+    holds_table=True,
+)
+OFFICIAL = Argument(
+    "The official levels: a range of dates and levels, or the path of their file.",
+    names_file=True,
+    holds_table=True,
 )
 SETTINGS = Argument(
     'Parameters to change: two columns of names and values, or text such as "fee=1%; decimals=4". '
@@ -44,9 +51,26 @@ def definition_of(index: Cells, settings: Cells) -> Definition:
 
 
 def scenario(index: Cells, data: Cells, settings: Cells) -> Scenario:
-    source: Path | Table
-    source = (receipts.redeem(data.one(text)) or _path(data)) if data.single else Table.of(data)
-    return Scenario(_index(index), source, data.origin, *_settings(index, settings))
+    return Scenario(_index(index), _source(data), data.origin, *_settings(index, settings))
+
+
+def checked_scenario(index: Cells, data: Cells, official: Cells, settings: Cells) -> Scenario:
+    found = scenario(index, data, settings)
+    rules = dict(found.settings)
+    tolerance = settings.read(_points, rules.pop("tolerance", 0.0), ": tolerance")
+    day = None if "anchor.level" in rules else rules.pop("anchor.date", None)
+    anchor = settings.read(or_blank(date), day, ": anchor.date") if isinstance(day, str) else day
+    against = Official(_source(official), official.origin.simulated, tolerance, anchor)
+    return replace(found, settings=rules, official=against)
+
+
+def _points(cell: Any) -> float:
+    is_written = isinstance(cell, str) and _NUMBER.fullmatch(cell) and not cell.endswith("%")
+    return not_negative(float(cell) if is_written else cell)
+
+
+def _source(cells: Cells) -> Path | Table:
+    return (receipts.redeem(cells.one(text)) or _path(cells)) if cells.single else Table.of(cells)
 
 
 def _index(index: Cells) -> str:

@@ -1,18 +1,21 @@
-"""Whole indices: their calendars, levels and logs."""
+"""Whole indices: their calendars, levels, logs and tables."""
 
 import datetime as dt
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from indexcore.api.result import Result
 from indexcore.errors import InputError
 
-from ..worksheet.cells import Cells, choice, date, longest, whole
+from ..worksheet.cells import Cells, choice, date, longest, text, whole
 from ..worksheet.failures import NOT_AVAILABLE, NotAvailableError
-from ..worksheet.memory import calculated
+from ..worksheet.memory import shown
 from ..worksheet.registry import optional, worksheet_function
 from ..worksheet.results import Grid, heading, table
 from .index_arguments import DATA, INDEX, SETTINGS, definition_of, scenario
+
+_SHEET_ROWS = 1_048_576
 
 
 @worksheet_function(
@@ -70,7 +73,7 @@ def IDX_LEVEL(index: Cells, data: Cells, dates: Cells, settings: Cells, field: C
     """
     line = dates.line()
     days = dates.each(date, line)
-    history = calculated(scenario(index, data, settings)).history
+    history = shown(scenario(index, data, settings), _calculated).history
     columns = {_field_name(name): name for name in history.columns}
     column = columns[field.one(lambda cell: choice(*columns)(_field_name(cell)))]
     rows = history.index.get_indexer(pd.DatetimeIndex(days))
@@ -92,7 +95,7 @@ def IDX_HISTORY(index: Cells, data: Cells, settings: Cells, detail: Cells) -> Gr
     On simulated data the header says so.
     """
     with_workings = detail.one(choice("levels", "workings")) == "workings"
-    found = calculated(scenario(index, data, settings))
+    found = shown(scenario(index, data, settings), _calculated)
     history = found.history if with_workings else found.history[["level"]]
     if found.simulated:
         history = history.rename(columns={"level": "level (simulated)"})
@@ -103,7 +106,7 @@ def IDX_HISTORY(index: Cells, data: Cells, settings: Cells, detail: Cells) -> Gr
 def IDX_EXPLAIN(index: Cells, data: Cells, on_date: Cells, settings: Cells) -> Grid:
     """One day's level step by step, with each formula, its numbers and its clause."""
     day = on_date.one(date)
-    found = calculated(scenario(index, data, settings), explained=day)
+    found = shown(scenario(index, data, settings), _calculated, day)
     if (steps := found.steps) is None:
         raise NotAvailableError(_no_level(day, found.history))
     if found.simulated:
@@ -115,7 +118,7 @@ def IDX_EXPLAIN(index: Cells, data: Cells, on_date: Cells, settings: Cells) -> G
 def IDX_STATUS(index: Cells, data: Cells, settings: Cells) -> Grid:
     """One line on the data behind an index's levels: "Clean", or what was simulated, filled or
     suspect. Put it beside IDX_LEVEL."""
-    result = calculated(scenario(index, data, settings))
+    result = shown(scenario(index, data, settings), _calculated)
     log, remarks = result.log, ["Simulated data"] * result.simulated
     if warnings := int(log["warning"].sum()):
         remarks.append(f"Warnings: {warnings}")
@@ -133,7 +136,49 @@ def IDX_LOG(index: Cells, data: Cells, settings: Cells) -> Grid:
 
     Warnings come first. A message of more than 255 characters runs on in the next row.
     """
-    return table(calculated(scenario(index, data, settings)).log)
+    return table(shown(scenario(index, data, settings), _calculated).log)
+
+
+@worksheet_function(
+    index=INDEX,
+    data=DATA,
+    name='The table, such as "compositions", "selection" or "attribution". A wrong name gives an '
+    "error that lists the index's tables.",
+    settings=SETTINGS,
+)
+def IDX_TABLE(index: Cells, data: Cells, name: Cells, settings: Cells) -> Grid:
+    """Any table that the command calc --table writes, under a header.
+
+    On simulated data a last column says so.
+    """
+    return table(*shown(scenario(index, data, settings), _named_table, _field_name(name.one(text))))
+
+
+class _Calculated(NamedTuple):
+    history: pd.DataFrame
+    log: pd.DataFrame
+    note: str
+    simulated: bool
+    steps: pd.DataFrame | None  # of the day that was asked for
+
+
+def _calculated(result: Result, explained: dt.date | None = None) -> _Calculated:
+    history = pd.concat([result.levels, result.workings], axis=1)
+    steps = None
+    if explained and pd.Timestamp(explained) in history.index:
+        steps = result.explain(explained).steps
+        history = history.loc[[pd.Timestamp(explained)]]
+    return _Calculated(history, result.log, result.note, result.simulated, steps)
+
+
+def _named_table(result: Result, name: str) -> tuple[pd.DataFrame]:
+    rows = result.table(name)
+    if len(rows) >= _SHEET_ROWS:
+        raise InputError(
+            f"the table {name} has {len(rows):,} rows, which is more than a sheet holds. Shorten "
+            "the history with the settings anchor.date, anchor.level and end."
+        )
+    return (rows.assign(data="simulated") if result.simulated else rows,)
 
 
 def _field_name(name: Any) -> str:

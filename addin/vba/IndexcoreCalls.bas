@@ -14,7 +14,7 @@ Global failures As Collection ' of function, tab, reason; by cell and formula
 Global latestKey As String
 
 ' Each letter of kinds describes an argument: v values, p values that may be rates, f a file,
-' d an index's data, and c the place for a description of this call.
+' d an index's data or official levels, and c the place for a description of this call.
 Public Function CallFunction(ByVal functionName As String, ByVal kinds As String, ByVal arguments As Variant) As Variant
     Dim cell As Range
     Dim area As Range

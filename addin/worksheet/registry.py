@@ -30,6 +30,7 @@ class Argument:
     in_percent: bool = False  # a cell that shows 3.5% counts as 3.5
     may_hold_rates: bool = False  # its cells' formats are looked at, where that can be done
     names_file: bool = False
+    holds_table: bool = False  # of a whole index; it is sent only when it has changed
     by_place: bool = False  # where the cell is counts, and not what it holds
     added: bool = False  # since the function's first release
 

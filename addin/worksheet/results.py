@@ -14,7 +14,7 @@ from indexcore.arrays import SERIAL_ZERO
 Plain: TypeAlias = float | str | bool
 Grid: TypeAlias = list[list[Plain]]
 
-_LONGEST_TEXT = 255  # an array that holds a longer text is #VALUE! as a whole
+LONGEST_TEXT = 255  # an array that holds a longer text is #VALUE! as a whole
 
 
 def plain(value: Any) -> Plain:
@@ -45,6 +45,6 @@ def table(frame: pd.DataFrame) -> Grid:
 
 
 def _pieces(value: Plain) -> list[Plain]:
-    if isinstance(value, str) and len(value) > _LONGEST_TEXT:
-        return list(textwrap.wrap(value, _LONGEST_TEXT))
+    if isinstance(value, str) and len(value) > LONGEST_TEXT:
+        return list(textwrap.wrap(value, LONGEST_TEXT))
     return [value]

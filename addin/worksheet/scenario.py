@@ -2,7 +2,7 @@
 
 import datetime as dt
 import hashlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -13,25 +13,42 @@ from indexcore.inputs.loading import load
 from indexcore.inputs.model import MarketData
 
 from . import rates
-from .cells import Cells
+from .cells import Cells, is_heading
 from .origins import Origin
 
 
 @dataclass(frozen=True)
 class Table:
-    """A range of data, or the reason why it cannot be used."""
+    """A range of data or of official levels."""
 
-    rows: list[list[Any]] = field(repr=False)
+    rows: Sequence[Sequence[Any]] = field(repr=False)
     digest: str
-    refusal: str = ""
 
     @classmethod
-    def of(cls, data: Cells) -> "Table":
-        digest = hashlib.sha256(repr(data.rows).encode()).hexdigest()
-        try:
-            return cls(data.table(), digest)
-        except InputError as error:
-            return cls([], digest, str(error))
+    def of(cls, cells: Cells) -> "Table":
+        return cls(cells.rows, hashlib.sha256(repr(cells.rows).encode()).hexdigest())
+
+
+@dataclass(frozen=True)
+class Official:
+    """The levels that a scenario is checked against, and how."""
+
+    levels: Path | Table
+    simulated: bool  # the range's sheet says so
+    tolerance: float
+    anchor: dt.date | None  # whose official level the history continues from
+
+    @property
+    def key(self) -> Hashable:
+        levels = self.levels if isinstance(self.levels, Path) else self.levels.digest
+        return levels, self.simulated, self.tolerance, self.anchor
+
+    def read(self) -> Path | list[list[Any]]:
+        if isinstance(self.levels, Path):
+            return self.levels
+        rows = Cells("official", self.levels.rows).table()
+        is_bare = rows and len(rows[0]) == 2 and not is_heading(rows[0][0])
+        return [["Date", "Level"], *rows] if is_bare else rows
 
 
 @dataclass(frozen=True)
@@ -42,12 +59,19 @@ class Scenario:
     settings: dict[str, Any]
     end: dt.date | None
     rate_unit: str | None
+    official: Official | None = None
+
+    @property
+    def paths(self) -> list[Path]:
+        given = (self.data, self.official and self.official.levels)
+        return [each for each in given if isinstance(each, Path)]
 
     @property
     def key(self) -> Hashable:
         """Equal for equal scenarios, without holding on to their data."""
         data = self.data if isinstance(self.data, Path) else (self.data.digest, self.origin)
-        return self.index, data, repr(self.settings), self.end, self.rate_unit
+        official = self.official and self.official.key
+        return self.index, data, repr(self.settings), self.end, self.rate_unit, official
 
     def read(self, asked: Request) -> Path | MarketData:
         if isinstance(self.data, Path):
@@ -56,12 +80,10 @@ class Scenario:
                     "settings: rate_unit is for a range. For a file, give the unit in sources.toml."
                 )
             return self.data
-        if self.data.refusal:
-            raise InputError(self.data.refusal)
-        needs = asked.definition.needs()
-        rows = rates.with_percentages_in(self.rate_unit, self.data.rows, self.origin)
+        block, needs = Cells("data", self.data.rows).table(), asked.definition.needs()
+        rows = rates.with_percentages_in(self.rate_unit, block, self.origin)
         data = load(rows, needs, rate_unit=self.rate_unit or "")
-        calculated = rates.calculated_numbers(self.data.rows, self.origin)
+        calculated = rates.calculated_numbers(block, self.origin)
         for need in needs.series:
             if need.kind == "rate" and need.id in data.series:
                 in_percent = data.series[need.id].values

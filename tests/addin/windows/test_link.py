@@ -40,6 +40,8 @@ CALLS = {
     "IDX_EXPLAIN": (("SFIFOC", INPUTS, serial(SECOND)), (-1, 3), LEVEL),
     "IDX_STATUS": (("SFIFOC", INPUTS), (), "Clean"),
     "IDX_LOG": (("SFIFOC", INPUTS), (0,), "Kind"),
+    "IDX_TABLE": (("SFIFOC", INPUTS, "history"), (2, 1), LEVEL),
+    "IDX_CHECK": (("SFIFOC", INPUTS, as_range([[START, 100], [SECOND, LEVEL]])), (0,), "MATCH"),
     "IDX_LAST_ERROR": ((), (), ""),
 }
 
