@@ -17,6 +17,8 @@ _OUR_HEADINGS = re.compile(
     r"|date,isin,country,currency,new,event,holding\b"
     r"|rebalance_day,selection_day,(isin,country,currency,name|country)\b"
     r"|selection_day,(capping_day,)?rebalance_day\b"
+    r"|date,source,part,points\b"
+    r"|period,first,last,performance\b"
 )
 _LOG_COLUMNS = ["kind", "subject", "message", "first", "last", "warning"]
 _SMALL = 100_000  # rows

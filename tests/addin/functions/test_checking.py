@@ -37,10 +37,10 @@ def test_a_match_says_what_was_compared(official):
 
 
 def test_a_break_has_its_day_and_its_cause():
-    verdict, first_break, cause, _ = check(levels(fee=0.5))
+    verdict, first_break, cause, _ = check(levels(fee=0.08))
     assert (verdict, first_break) == ("BREAK", serial(SECOND))
     assert "fee" in cause
-    assert check(levels(fee=0.5), "fee=50%")[0] == "MATCH"
+    assert check(levels(fee=0.08), "fee=8%")[0] == "MATCH"
 
 
 def test_a_level_that_has_not_come_is_no_match():
