@@ -8,6 +8,7 @@ from indexcore import progress
 from indexcore.api.arguments import AnchorLike, DateLike, PathLike, Settings, request, to_date
 from indexcore.api.outputs import Written, of_kind, output_path, refuse_table_over, write_finished
 from indexcore.api.tables import log_table, write_table
+from indexcore.control.performance import attribution, performance
 from indexcore.english import counted
 from indexcore.errors import InputError
 from indexcore.files import atomic
@@ -70,7 +71,7 @@ class Result:
 
     @property
     def table_names(self) -> tuple[str, ...]:
-        return ("history", "log", *self._calculation.tables())
+        return ("history", "log", "attribution", "performance", *self._calculation.tables())
 
     def table(self, name: str) -> pd.DataFrame:
         """One of `table_names`. `history` is the levels and the workings, with a date column."""
@@ -80,13 +81,17 @@ class Result:
             )
         if name == "history":
             return pd.concat([self.levels, self.workings], axis=1).reset_index()
+        if name == "attribution":
+            return attribution(self._calculation).table()
+        if name == "performance":
+            return performance(self._calculation)
         return self.log if name == "log" else self._calculation.tables()[name]().copy()
 
-    def explain(self, day: DateLike) -> "Explanation":
-        """One day's level, step by step."""
-        from indexcore.api.explaining import Explanation
+    def explain(self, day: DateLike | WindowLike) -> "Explanation":
+        """One day's level, step by step; or the move over a pair of days, or "FIRST:LAST"."""
+        from indexcore.api.explaining import Explanation, day_or_period
 
-        return Explanation(self._calculation, to_date(day, "The day"))
+        return Explanation(self._calculation, day_or_period(day))
 
     def save(
         self, out: PathLike, *, table: str | None = None, window: WindowLike | None = None

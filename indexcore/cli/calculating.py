@@ -104,8 +104,9 @@ def calc(
         typer.Option(
             "--table",
             metavar="NAME",
-            help="Write this table instead of the levels: log (the data log), or for a bond index "
-            "compositions, selection, countries, pro_forma, schedule or detail.",
+            help="Write this table instead of the levels: log (the data log), attribution, "
+            "performance, or for a bond index compositions, selection, countries, pro_forma, "
+            "schedule or detail.",
         ),
     ] = None,
 ) -> None:
