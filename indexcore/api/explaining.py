@@ -14,8 +14,8 @@ from indexcore.arrays import as_date
 from indexcore.control.explain import account
 from indexcore.control.performance import attribution
 from indexcore.control.period import PeriodMove, closes
-from indexcore.log import Kind
 from indexcore.errors import InputError
+from indexcore.log import Kind
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.common.explanation import Account, number

@@ -13,6 +13,7 @@ from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.common.dependence import Dependence
 
 if TYPE_CHECKING:
+    from indexcore.methodologies.common.attribution import Attribution
     from indexcore.methodologies.common.explanation import Account
     from indexcore.methodologies.common.holdings import Holdings
     from indexcore.methodologies.common.worksheets.layout import Layout
@@ -43,3 +44,5 @@ class Methodology(Generic[D, C]):
     # What a provider's files are compared with. Without it, only the input series are.
     holdings: Callable[[], type["Holdings[C]"]] | None = None
     dependence: Callable[[C], Dependence[Any]] = Dependence  # what a day's level depends on
+    # Each day's move by source. Without it, the move is not split.
+    attribution: Callable[[], Callable[[C], "Attribution"]] | None = None

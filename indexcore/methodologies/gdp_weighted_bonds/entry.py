@@ -12,6 +12,7 @@ from indexcore.methodologies.gdp_weighted_bonds.definition import GdpWeightedBon
 from indexcore.methodologies.gdp_weighted_bonds.method import GdpWeighting
 
 if TYPE_CHECKING:
+    from indexcore.methodologies.common.attribution import Attribution
     from indexcore.methodologies.common.explanation import Account
     from indexcore.methodologies.common.holdings import Holdings
     from indexcore.methodologies.common.worksheets.layout import Layout
@@ -35,6 +36,12 @@ def _holdings() -> type["Holdings[Any]"]:
     return GdpWeightedHoldings
 
 
+def _attribution() -> Callable[[BondCalculation[GdpWeightedBonds]], "Attribution"]:
+    from indexcore.methodologies.gdp_weighted_bonds.attribution import attribute
+
+    return attribute
+
+
 def _demo_data() -> DemoData:
     from indexcore.methodologies.bond_index.demo_universe import DEMO_DATA
 
@@ -49,4 +56,5 @@ METHODOLOGY = Methodology(
     _demo_data,
     holdings=_holdings,
     dependence=BondDependence,
+    attribution=_attribution,
 )

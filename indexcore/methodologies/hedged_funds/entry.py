@@ -10,6 +10,7 @@ from indexcore.methodologies.hedged_funds.dependence import HedgedFundsDependenc
 from indexcore.methodologies.hedged_funds.restatement import with_first_holdings
 
 if TYPE_CHECKING:
+    from indexcore.methodologies.common.attribution import Attribution
     from indexcore.methodologies.common.explanation import Account
     from indexcore.methodologies.common.holdings import Holdings
     from indexcore.methodologies.common.worksheets.layout import Layout
@@ -33,6 +34,12 @@ def _holdings() -> type["Holdings[Any]"]:
     return HedgedFundsHoldings
 
 
+def _attribution() -> Callable[[HedgedFundsCalculation], "Attribution"]:
+    from indexcore.methodologies.hedged_funds.attribution import attribute
+
+    return attribute
+
+
 def _demo_data() -> DemoData:
     from indexcore.methodologies.fund_index.demo_series import DEMO_DATA
 
@@ -48,4 +55,5 @@ METHODOLOGY = Methodology(
     restated_data=with_first_holdings,
     holdings=_holdings,
     dependence=HedgedFundsDependence,
+    attribution=_attribution,
 )

@@ -12,6 +12,7 @@ from indexcore.methodologies.volatility_target.definition import VolatilityTarge
 from indexcore.methodologies.volatility_target.dependence import VolatilityTargetDependence
 
 if TYPE_CHECKING:
+    from indexcore.methodologies.common.attribution import Attribution
     from indexcore.methodologies.common.explanation import Account
     from indexcore.methodologies.common.holdings import Holdings
     from indexcore.methodologies.common.worksheets.layout import Layout
@@ -35,6 +36,12 @@ def _holdings() -> type["Holdings[Any]"]:
     return VolatilityTargetHoldings
 
 
+def _attribution() -> Callable[[VolatilityTargetCalculation], "Attribution"]:
+    from indexcore.methodologies.volatility_target.attribution import attribute
+
+    return attribute
+
+
 def _demo_data() -> DemoData:
     from indexcore.methodologies.fund_index.demo_series import DEMO_DATA
 
@@ -49,4 +56,5 @@ METHODOLOGY = Methodology(
     _demo_data,
     holdings=_holdings,
     dependence=VolatilityTargetDependence,
+    attribution=_attribution,
 )
