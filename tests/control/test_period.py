@@ -68,7 +68,7 @@ def test_a_period_is_the_sum_of_its_days(result, tmp_path):
     assert opening + sum(sources) == pytest.approx(closing, rel=1e-14)
     assert f"from {levels['level']['2021-09-30']:.2f} on 2021-09-30" in str(found)
     exposure = result.workings["exposure_applied"]["2021-10"]
-    capped = f"at its cap on {(exposure == result._calculation.definition.max_leverage).sum()} of {len(exposure)} days"
+    capped = f"at its cap on {(exposure == 2).sum()} of {len(exposure)} days"
     assert f"averaged {exposure.mean():.1%}, and was {capped}" in str(found)
     assert "Funding" in texts(found.save(tmp_path / "october.xlsx").path, "Explanation")
 
