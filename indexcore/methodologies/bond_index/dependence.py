@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from indexcore.arrays import Dates, Day, as_day
+from indexcore.arrays import Dates, Day, Integers, as_day, as_days
 from indexcore.methodologies.bond_index.calculation import BondCalculation
+from indexcore.methodologies.bond_index.data.lookups import number
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.recalculation import Recalculator
 from indexcore.methodologies.common.definition import Definition
@@ -45,6 +47,26 @@ class _Portfolio(Recalculator):
         rows["sensitivity"] = slope.groupby(lots).transform("sum")
         rows["base_price"] = rows["base_price"].groupby(lots).transform("max")
         return rows.drop_duplicates("isin").set_index("isin")
+
+    def _in_latest_level(self, day: Day) -> Integers:
+        done = self._done
+        latest = done.days[max(int(np.searchsorted(done.days, as_day(day), side="right")) - 1, 0)]
+        period = done.periods[done.period_of(latest)]
+        row = np.searchsorted(period.days, number(latest))
+        return np.unique(period.bonds[(period.first <= row) & (row <= period.last)])
+
+    def recent_bids(self, day: Day, count: int) -> pd.DataFrame:
+        quotes, bonds = self._market.quotes, self._in_latest_level(day)
+        days = quotes.days[quotes.days <= number(day)][-count:]
+        rows = quotes.rows(days, bonds)
+        is_own = (rows >= 0) & (quotes.day.take(rows) == days[:, None])
+        bids = np.where(is_own, quotes.bid.take(rows), np.nan)
+        return pd.DataFrame(bids, as_days(days), self._market.universe.isin[bonds])
+
+    def fx_in_use(self, day: Day) -> set[str]:
+        currency = self._market.universe.currency
+        held = np.unique(currency.codes[self._in_latest_level(day)])
+        return {self._done.definition.fx_id(currency.names[code]) for code in held}
 
     def without_coupons(self, rules: Definition, isins: Sequence[str], day: Day) -> dict[str, Any]:
         assert isinstance(rules, BondDefinition)

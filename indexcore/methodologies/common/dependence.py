@@ -45,6 +45,12 @@ class BondPortfolio(Protocol):
         counts interest, and `redemption_interest` whether it counts that paid with a redemption.
         """
 
+    def recent_bids(self, day: Day, count: int) -> pd.DataFrame:
+        """The last `count` priced days up to `day` × the bonds then held; NaN where unpriced."""
+
+    def fx_in_use(self, day: Day) -> set[str]:
+        """The exchange rates of the bonds in the latest level up to `day`."""
+
     def without_coupons(self, rules: Definition, isins: Sequence[str], day: Day) -> dict[str, Any]:
         """The settings with which `rules` leave out these bonds' coupons of that day."""
 

@@ -72,7 +72,7 @@ class Quotes:
         needed = np.unique(bond_of[bond_of >= 0])
         self._column_of = np.full(bonds + 1, len(needed))  # a last column that stays unpriced
         self._column_of[needed] = np.arange(len(needed))
-        self._days, self._latest = self._latest_rows(len(needed) + 1)
+        self.days, self._latest = self._latest_rows(len(needed) + 1)
 
     def _latest_rows(self, width: int) -> tuple[Integers, Values]:
         """The priced days, and for each a line with every bond's latest row; first a blank line."""
@@ -90,7 +90,7 @@ class Quotes:
 
     def rows(self, days: Integers, bonds: Integers) -> Integers:
         """Days × bonds."""
-        lines = self._latest[np.searchsorted(self._days, days, side="right")]
+        lines = self._latest[np.searchsorted(self.days, days, side="right")]
         return lines.take(self._column_of[bonds], axis=1).astype(np.int64)
 
     def bonds(self, rows: Integers) -> Integers:
@@ -99,8 +99,8 @@ class Quotes:
 
     def latest_day(self, day: int) -> int | None:
         """The last day up to `day` with any price."""
-        count = np.searchsorted(self._days, day, side="right")
-        return int(self._days[count - 1]) if count else None
+        count = np.searchsorted(self.days, day, side="right")
+        return int(self.days[count - 1]) if count else None
 
     def has(self, name: str) -> bool:
         if name not in self._has:
