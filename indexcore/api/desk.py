@@ -123,14 +123,18 @@ class Morning:
                 why = result.details()["explanation"]
                 raise InputError(f"{result.label} has no levels in run {self.run}. {why}")
             decisions = in_force(kept, self.run)
-            verdict, holidays = recording.recorded_verdict(kept, result, decisions, {})
+            check, holidays = recording.recorded_check(kept, result, decisions, {})
         said = f"Replayed from the journal of the run at {self._run.time} UTC."
         notes = [LogEntry("assumed", f"Run {self.run}", said)]
-        notes += [LogEntry("assumed", each.subject, str(each)) for each in verdict.case.acceptances]
-        received = replace(verdict.received, log=(*verdict.received.log, *notes))
-        verdict = replace(verdict, received=received)
+        notes += [LogEntry("assumed", each.subject, str(each)) for each in check.case.acceptances]
+        received = replace(check.received, log=(*check.received.log, *notes))
+        check = replace(check, received=received)
         with under_holidays(holidays):
-            return save_finished(verdict.calculation, path, window, None, verdict.findings())
+            # The index's own workbook shows every difference, accepted or not.
+            verdict = replace(check.verdict, acceptances=())
+            is_compared = verdict.found.days.size or verdict.found.held_back.size
+            findings = verdict.findings() if is_compared else None
+            return save_finished(verdict.calculation, path, window, None, findings)
 
 
 def _levels(outcome: Outcome) -> list[str]:

@@ -5,9 +5,9 @@ import datetime as dt
 from indexcore import progress
 from indexcore.control import anchoring
 from indexcore.control.anchoring import EarlierRun
-from indexcore.control.diagnosis import diagnose
 from indexcore.control.findings import Findings
-from indexcore.control.reconcile import reconcile
+from indexcore.control.reconcile import refusing_nothing_shared
+from indexcore.control.verdict import Verdict
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
 from indexcore.methodologies.common.calculation import Calculation, MissingHistory
@@ -53,7 +53,7 @@ def calculated(
         short = error
     else:
         in_doubt = definition.anchor is None and done.doubtful_until
-        if in_doubt and not reconcile(done, official, tolerance).matches:
+        if in_doubt and Verdict(done, official, tolerance).open_breaks:
             return anchoring.past_a_doubtful_beginning(done, official)
         return done
     try:
@@ -72,10 +72,11 @@ def compare(
     earlier: EarlierRun | None = None,
 ) -> Findings:
     progress.report("Comparing with the official levels")
-    found = reconcile(done, official, tolerance)
-    if found.matches and not found.compared.size and not found.awaited.size:
+    verdict = Verdict(done, official, tolerance, earlier_inputs=earlier.inputs if earlier else None)
+    found = refusing_nothing_shared(verdict.found)
+    if found.matches and not (found.compared.size or found.awaited.size or found.held_back.size):
         raise InputError(
             f"The official level of {done.days[0]} is the anchor, and there is no later one to "
             "check, so nothing is confirmed. Choose an earlier anchor, or supply later levels."
         )
-    return diagnose(found, earlier=earlier.inputs() if earlier and not found.matches else None)
+    return verdict.findings()

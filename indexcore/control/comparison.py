@@ -17,6 +17,8 @@ def comparison_lines(found: Reconciliation) -> list[tuple[str, str]]:
     compared, anchor = found.compared, found.calculation.definition.anchor
     period = f", {compared[0]} to {compared[-1]}{within}" if compared.size else ""
     facts = [("Compared", counted(len(compared), "day") + period), *_anchor_lines(found)]
+    if found.held_back.size or (found.late and found.awaited.size):
+        facts.append(("Late inputs", _late(found)))
     if found.awaited.size:
         facts.append(("Not confirmed", _awaited(found)))
     if found.first_break:
@@ -87,11 +89,21 @@ def _only_the_anchor_differs(found: Reconciliation) -> bool:
     return bool(is_first and later.size > 1 and later.all() and not found.return_breaks[2:].any())
 
 
-def _awaited(found: Reconciliation) -> str:
+def _late(found: Reconciliation) -> str:
+    since = min(each.affects for each in found.late)
     return (
-        f"There is no official level for {first_few(found.awaited.tolist(), _DAYS_LISTED)}. "
-        f"Supply it, or end the check earlier with --end {found.days[-1]}."
+        f"Still waiting for {first_few(found.late, _DAYS_LISTED)}. No level from {since} on can be "
+        f"judged until then. Supply the values{_or_end_earlier(found)}."
     )
+
+
+def _awaited(found: Reconciliation) -> str:
+    days = first_few(found.awaited.tolist(), _DAYS_LISTED)
+    return f"There is no official level for {days}. Supply it{_or_end_earlier(found)}."
+
+
+def _or_end_earlier(found: Reconciliation) -> str:
+    return "".join(f", or end the check earlier with --end {day}" for day in found.days[-1:])
 
 
 def _first_break(found: Reconciliation) -> str:

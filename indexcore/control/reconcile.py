@@ -2,16 +2,18 @@
 
 import datetime as dt
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from indexcore.arrays import DAY, Dates, Flags, Floats, Integers, as_date, as_day
+from indexcore.control.late import LateInput
 from indexcore.control.narrowing import narrowed, possible_levels
 from indexcore.errors import InputError
-from indexcore.formulas.rounding import round_half_away
+from indexcore.formulas.rounding import round_half_away, round_one
 from indexcore.inputs.model import Series
 from indexcore.inputs.official import OfficialLevels
 from indexcore.methodologies.common.calculation import Calculation
@@ -19,7 +21,7 @@ from indexcore.methodologies.common.definition import Definition
 
 MATCH, BREAK, CARRIED = "match", "break", "carried"
 REPLICA_ONLY, OFFICIAL_ONLY, REPEATED = "replica only", "official only", "repeated on a holiday"
-ANCHOR, AWAITED = "anchor", "no official level"
+ANCHOR, AWAITED, HELD_BACK = "anchor", "no official level", "input is late"
 INCOMPLETE = "incomplete"
 
 
@@ -38,6 +40,22 @@ class Reconciliation:
     repeated: Dates  # closed days on which a vendor repeats the level before
     # Where the anchor leaves the holdings uncertain: the lowest and highest possible level.
     possible: tuple[Floats, Floats] | None = None
+    late: Sequence[LateInput] = ()
+
+    @cached_property
+    def held_back(self) -> Dates:
+        """The official days that cannot be judged until a late input has come."""
+        dates = self.supplied.dates
+        return np.setdiff1d(dates[~_can_be_judged(dates, self.late)], self.after_end)
+
+    def judged(self) -> "Reconciliation":
+        """As if the official levels ended with the last one that can be judged."""
+        dates = self.supplied.dates
+        trailing = self.repeated[self.repeated > self.calculation.days[-1]]
+        if not (self.late or trailing.size):
+            return self
+        kept = _can_be_judged(dates, self.late) & ~np.isin(dates, trailing)
+        return replace(self, supplied=only(self.supplied, kept), late=())
 
     @property
     def tick(self) -> float:
@@ -87,10 +105,10 @@ class Reconciliation:
     @cached_property
     def return_breaks(self) -> Flags:
         """Days whose return differs by more than the rounding of two levels can explain."""
-        growth = np.append(1.0, self.unrounded[1:] / self.unrounded[:-1])
+        growth = np.append(1.0, self.unrounded[1:] / self.unrounded[:-1])[: len(self.days)]
         allowed = self.tick * (0.501 + 0.5 * growth) + self.tolerance + self.step_bound
         breaks: Flags = np.abs(self.step) > allowed
-        breaks &= self.broken | np.append(False, self.broken[:-1])
+        breaks &= self.broken | np.append(False, self.broken)[:-1]
         breaks[np.flatnonzero(self.broken)[:1]] = True
         return breaks
 
@@ -117,15 +135,20 @@ class Reconciliation:
             asked = np.union1d(supplied.marked[calendar.is_open(supplied.marked)], blank)
         else:
             return self.days[:0]
-        # A day that the history skips, and goes on after, has no level to wait for.
-        asked = asked[np.isin(asked, done.days) | (asked > done.days[-1])]
-        return np.setdiff1d(asked, supplied.dates)
+        # A day that the history skips has no level to wait for, once either side goes on after it.
+        passed = asked < np.append(supplied.dates, done.days[-1]).max()
+        skipped = ~np.isin(asked, done.days) & passed & _can_be_judged(asked, self.late)
+        return np.setdiff1d(asked[~skipped], supplied.dates)
+
+    @property
+    def completeness(self) -> str:
+        """The status, if no level differs."""
+        is_lacking = self.awaited.size or self.held_back.size or not self.compared.size
+        return INCOMPLETE if is_lacking else MATCH
 
     @property
     def status(self) -> str:
-        if not self.matches:
-            return BREAK
-        return MATCH if self.compared.size and not self.awaited.size else INCOMPLETE
+        return self.completeness if self.matches else BREAK
 
     @property
     def matches(self) -> bool:
@@ -149,6 +172,7 @@ class Reconciliation:
             (self.official_only, OFFICIAL_ONLY),
             (self.repeated, REPEATED),
             (self.awaited, AWAITED),
+            (self.held_back, HELD_BACK),
         )
         extra = [
             pd.DataFrame({"finding": label}, index=pd.DatetimeIndex(days))
@@ -186,14 +210,52 @@ def _why_none_is_shared(done: Calculation[Definition], dates: Dates) -> str:
     return "Check the file's dates, and the end of the check."
 
 
+def level_on(official: Series, day: dt.date, decimals: int) -> float | None:
+    levels = official.values[official.dates == as_day(day)]
+    return round_one(float(levels[0]), decimals) if levels.size else None
+
+
+def only(official: Series, kept: Flags) -> Series:
+    return replace(official, dates=official.dates[kept], values=official.values[kept])
+
+
+def _can_be_judged(days: Dates, late: Sequence[LateInput]) -> Flags:
+    return days < as_day(min((each.affects for each in late), default=dt.date.max))
+
+
 def reconcile(
     calculation: Calculation[Definition], official: Series, tolerance: float = 0.0
 ) -> Reconciliation:
-    """An anchored history comes back from the unrounded level that fits the official ones best."""
+    """As `aligned`, for levels that must share a day with the history."""
+    return refusing_nothing_shared(aligned(calculation, official, tolerance))
+
+
+def refusing_nothing_shared(found: Reconciliation) -> Reconciliation:
+    if found.days.size or found.held_back.size:
+        return found
+    official, ours = found.supplied, found.calculation.days
+    within = np.setdiff1d(official.dates[official.dates >= ours[0]], found.after_end)
+    raise InputError(
+        f"The official levels ({official.source}) run from {official.dates[0]} to "
+        f"{official.dates[-1]} and share no day with the history, {ours[0]} to {ours[-1]}. "
+        + _why_none_is_shared(found.calculation, within)
+    )
+
+
+def aligned(
+    calculation: Calculation[Definition],
+    official: Series,
+    tolerance: float = 0.0,
+    late: Sequence[LateInput] | None = None,
+) -> Reconciliation:
+    """The two sides, day by day. `late` is None if nobody has looked for late inputs.
+
+    An anchored history comes back from the unrounded level that fits the official ones best.
+    """
     if not (tolerance >= 0 and math.isfinite(tolerance)):
         raise InputError(f"The tolerance is {tolerance}. Give index points, zero or more.")
     ours = calculation.days
-    wanted = official.dates >= ours[0]
+    wanted = (official.dates >= ours[0]) & _can_be_judged(official.dates, late or ())
     if calculation.end:
         wanted &= official.dates <= as_day(calculation.end)
     dates = official.dates[wanted]
@@ -201,15 +263,14 @@ def reconcile(
     rows = np.minimum(np.searchsorted(ours, dates), len(ours) - 1)
     shared = ours[rows] == dates
     if not shared.any():
-        raise InputError(
-            f"The official levels ({official.source}) run from {official.dates[0]} to "
-            f"{official.dates[-1]} and share no day with the history, {ours[0]} to {ours[-1]}. "
-            + _why_none_is_shared(calculation, dates)
-        )
+        none = dates[:0]
+        empty = none, rows[:0], levels[:0], none, none, none
+        return Reconciliation(calculation, official, tolerance, *empty, late=late or ())
+    # A vendor may repeat the last level on a day that the index skips.
     repeats = ~shared & np.append(False, levels[1:] == levels[:-1])
-    repeats[repeats] = (dates[repeats] < ours[-1]) | ~calculation.definition.calendar().is_open(
-        dates[repeats]
-    )
+    if late is None:
+        is_closed = ~calculation.definition.calendar().is_open(dates[repeats])
+        repeats[repeats] = (dates[repeats] < ours[-1]) | is_closed
     unconfirmed = np.ones(len(ours), dtype=bool)
     unconfirmed[rows[shared]] = False
     comparing = calculation, rows[shared], levels[shared], tolerance
@@ -224,4 +285,5 @@ def reconcile(
         official_only=dates[~shared & ~repeats],
         repeated=dates[repeats],
         possible=None if calculation.daily_bound is None else possible_levels(*comparing),
+        late=late or (),
     )

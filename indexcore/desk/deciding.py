@@ -10,7 +10,7 @@ from pathlib import Path
 from indexcore.calendars import Holidays, under_holidays
 from indexcore.desk import recording
 from indexcore.desk.checking.case import Feed
-from indexcore.desk.checking.verdict import Verdict
+from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.desk_file import normal_path, read_entries
 from indexcore.desk.journal import database
 from indexcore.desk.journal.database import Additions, Journal, JournalError
@@ -53,9 +53,9 @@ def _breaks_to_accept(
     """As the index's last run saw them, or else as the files show them now."""
     chosen: list[Decision] = []
     with suppress(InputError):
-        for verdict, holidays in _last_verdict(journal, task):
+        for check, holidays in _last_check(journal, task):
             with under_holidays(holidays):
-                chosen = list(_accepting(verdict, asked, until))
+                chosen = list(_accepting(check, asked, until))
     if chosen:
         return chosen
     assert task.case
@@ -63,15 +63,15 @@ def _breaks_to_accept(
         Receivers(Share(folder, journal.last_run() + 1, [task]), journal),
         Additions(),
     )
-    verdict = Verdict(task.case, desk.inputs(task, unrecorded) + desk.official(task, unrecorded))
-    if chosen := list(_accepting(verdict, asked, until)):
+    check = IndexCheck(task.case, desk.inputs(task, unrecorded) + desk.official(task, unrecorded))
+    if chosen := list(_accepting(check, asked, until)):
         return chosen
     for each in task.case.acceptances:
         if each.date == asked.date:
             raise InputError(
                 f"Nothing was recorded, as the journal already has this decision. {each}"
             )
-    if days := verdict.open_breaks:
+    if days := check.verdict.open_breaks:
         raise InputError(
             f"No break of {task.label} begins on {asked.date}. Accept the day on which the "
             f"difference arose: {first_few(days, _NAMED)}."
@@ -79,20 +79,20 @@ def _breaks_to_accept(
     raise InputError(f"{task.label} has no open break on {asked.date}, so nothing was recorded.")
 
 
-def _last_verdict(journal: Journal, task: Task) -> Iterator[tuple[Verdict, Holidays]]:
+def _last_check(journal: Journal, task: Task) -> Iterator[tuple[IndexCheck, Holidays]]:
     for result in read_results(journal, max(last_runs(journal, task.entry).values())):
         if result.entry == task.entry:
-            yield recording.recorded_verdict(journal, result, in_force(journal), {})
+            yield recording.recorded_check(journal, result, in_force(journal), {})
 
 
-def _accepting(verdict: Verdict, asked: Decision, until: dt.date) -> Iterator[Decision]:
+def _accepting(check: IndexCheck, asked: Decision, until: dt.date) -> Iterator[Decision]:
     """One at a time, since what is a break depends on which earlier ones are accepted."""
-    while days := [day for day in verdict.open_breaks if asked.date <= day <= until]:
-        level = verdict.official_level(days[0])
+    while days := [day for day in check.verdict.open_breaks if asked.date <= day <= until]:
+        level = check.verdict.official_on(days[0])
         assert level is not None
         yield (decision := replace(asked, date=days[0], value=level))
-        others = [each for each in verdict.case.acceptances if each.date != decision.date]
-        verdict = replace(verdict, case=replace(verdict.case, acceptances=[*others, decision]))
+        others = [each for each in check.case.acceptances if each.date != decision.date]
+        check = replace(check, case=replace(check.case, acceptances=[*others, decision]))
 
 
 def override(folder: Path, asked: Decision) -> tuple[Decision, list[str]]:

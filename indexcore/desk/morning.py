@@ -11,8 +11,9 @@ from indexcore import progress
 from indexcore.calendars import noting_holidays
 from indexcore.desk import recording, workers
 from indexcore.desk.checking.case import Received
-from indexcore.desk.checking.outcome import Outcome, tally
-from indexcore.desk.checking.verdict import Diagnosis, Verdict
+from indexcore.desk.checking.index_check import IndexCheck
+from indexcore.desk.checking.outcome import Diagnosis, Outcome, tally
+from indexcore.desk.checking.summing_up import outcome_of
 from indexcore.desk.desk_file import Entry
 from indexcore.desk.journal import database
 from indexcore.desk.journal.database import Additions, Journal, JournalError, iso
@@ -173,7 +174,7 @@ def check_share(share: Share) -> Done:
 def _check(tasks: Iterable[Task], desk: Receivers) -> Done:
     done = Done()
     for task in tasks:
-        verdict, diagnosis, setup = None, Diagnosis(), None
+        check, diagnosis, setup = None, Diagnosis(), None
         # The steps of one index would hide how far the whole run is.
         with noting_holidays() as holidays, progress.listening(lambda step: None):
             try:
@@ -182,29 +183,30 @@ def _check(tasks: Iterable[Task], desk: Receivers) -> Done:
                 inputs = desk.inputs(task, done.additions)
                 levels = desk.official(task, done.additions)
                 rules = recording.changed_rules(desk.journal, task.entry, task.case)
-                verdict = Verdict(task.case, inputs + levels + rules)
+                check = IndexCheck(task.case, inputs + levels + rules)
                 since = task.case.last_checked
-                revisions = recording.revisions_since(desk.journal, verdict, since, desk.run)
-                diagnosis = _diagnosed(verdict)
-                outcome = verdict.outcome(task.label, revisions, diagnosis)
+                revisions = recording.revisions_since(desk.journal, check, since, desk.run)
+                diagnosis = _diagnosed(check)
+                outcome = outcome_of(check, task.label, revisions, diagnosis)
             except BaseException as error:
                 outcome = failed(task.ticker, task.label, task.day, _described(error))
         desk.finished(task)
-        if verdict:
-            setup = recording.add_setup(done.additions, verdict, task.data.source, holidays)
-        detail = recording.details(outcome, verdict, diagnosis)
+        if check:
+            setup = recording.add_setup(done.additions, check, task.data.source, holidays)
+        detail = recording.details(outcome, check, diagnosis)
         row = recording.result_row(desk.run, task.position, task.entry, outcome, setup, detail)
         done.additions.rows["results"].append(row)
         done.outcomes[task.position] = outcome
     return done
 
 
-def _diagnosed(verdict: Verdict) -> Diagnosis:
+def _diagnosed(check: IndexCheck) -> Diagnosis:
     """A break is still a break if the search for its cause fails."""
-    if verdict.status == "match":
+    if check.status == "match" or not check.has_started:
         return Diagnosis()
     try:
-        return verdict.diagnosis()
+        found = check.verdict.findings()
+        return Diagnosis(found.causes, found.remark)
     except Exception as error:
         return Diagnosis(remark=f"The search for its cause failed: {_described(error)}")
 

@@ -16,7 +16,6 @@ from indexcore.desk.journal.runs import last_runs
 from indexcore.desk.receiving import Location
 from indexcore.desk.recording import decisions_for
 from indexcore.errors import InputError
-from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.common.definition import Definition
 
 _LARGEST_SHARE = 40  # in fund indices
@@ -74,7 +73,7 @@ def planned(
             last_matched=last["match"] or min(checked, 1),
             has_matched=bool(last["match"]),
         )
-        work = _WORK_OF_A_BOND_INDEX if isinstance(case.definition, BondDefinition) else 1
+        work = _WORK_OF_A_BOND_INDEX if case.definition.needs().tables else 1
         tasks.append(replace(task, day=case.day, case=case, work=work))
     return tasks, additions
 

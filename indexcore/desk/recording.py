@@ -12,8 +12,8 @@ from indexcore.arrays import as_date
 from indexcore.calendars import Holidays, changed_holidays, holidays_as_text, holidays_from_text
 from indexcore.control.findings import Cause
 from indexcore.desk.checking.case import Case, Feed, Received
-from indexcore.desk.checking.outcome import Outcome
-from indexcore.desk.checking.verdict import Diagnosis, Verdict
+from indexcore.desk.checking.index_check import IndexCheck
+from indexcore.desk.checking.outcome import Diagnosis, Outcome
 from indexcore.desk.journal.database import Additions, Journal, as_json, from_iso, iso
 from indexcore.desk.journal.decisions import Decision
 from indexcore.desk.journal.feeds import (
@@ -32,9 +32,9 @@ from indexcore.methodologies.common.parameters import differing
 _CHANGES_NAMED = 10
 
 
-def add_setup(additions: Additions, verdict: Verdict, source: str, holidays: Holidays) -> str:
+def add_setup(additions: Additions, check: IndexCheck, source: str, holidays: Holidays) -> str:
     """What the calculation used besides its values. Most mornings, none of it is new."""
-    case, received = verdict.case, verdict.received
+    case, received = check.case, check.received
     by_year = defaultdict(list)  # so that a new entry does not store the old ones again
     for entry in received.log:
         line = entry.kind, entry.subject, entry.message, entry.first, entry.last, entry.warning
@@ -91,25 +91,25 @@ def _changed_holidays(recorded: bytes, until: dt.date) -> list[str]:
     return changed_holidays(holidays_from_text(json.loads(recorded)), until)
 
 
-def details(outcome: Outcome, verdict: Verdict | None, diagnosis: Diagnosis) -> str:
+def details(outcome: Outcome, check: IndexCheck | None, diagnosis: Diagnosis) -> str:
     content: dict[str, Any] = {
         "explanation": outcome.explanation,
         "causes": [asdict(cause) for cause in diagnosis.causes],
         "remark": diagnosis.remark,
         "revised": outcome.revised,
     }
-    if verdict:
-        content["last_checked"] = verdict.case.last_checked
-        content["last_matched"] = verdict.case.last_matched
-        content["has_matched"] = verdict.case.has_matched
+    if check:
+        content["last_checked"] = check.case.last_checked
+        content["last_matched"] = check.case.last_matched
+        content["has_matched"] = check.case.has_matched
         # A past day's run cannot show what a later value's revision does, so the next repeats it.
-        day, official = verdict.case.day, verdict.official.dates
+        day, official = check.case.day, check.received.official().dates
         is_past = bool(official.size and as_date(official[-1]) > day)
         content["repeat"] = is_past and any(r.date and r.date > day for r in outcome.revisions)
-        content["absent"] = verdict.received.absent
+        content["absent"] = check.received.absent
         content["until"] = {
             f"{feed.name.kind} {feed.name.name}": feed.until
-            for feed in verdict.received.feeds
+            for feed in check.received.feeds
             if feed.until
         }
     return as_json({key: value for key, value in content.items() if value})
@@ -121,10 +121,10 @@ def result_row(run: int, position: int, entry: str, outcome: Outcome, *rest: Any
     return Result(run, position, *named, iso(outcome.date), outcome.status, *levels, *rest)
 
 
-def revisions_since(journal: Journal, verdict: Verdict, after: int, run: int) -> list[Revision]:
+def revisions_since(journal: Journal, check: IndexCheck, after: int, run: int) -> list[Revision]:
     """Those in the journal up to `run`, and those that this morning's files bring."""
     revisions: list[Revision] = []
-    for feed in verdict.received.feeds:
+    for feed in check.received.feeds:
         if feed.revised(after):
             revisions += [*read_revisions(journal, feed.name, after, run), *feed.revisions]
     revisions.sort(key=lambda each: each.date or dt.date.min)
@@ -141,9 +141,9 @@ def decisions_for(
     )
 
 
-def recorded_verdict(
+def recorded_check(
     journal: Journal, result: Result, decisions: Sequence[Decision], feeds: dict[Any, Feed]
-) -> tuple[Verdict, Holidays]:
+) -> tuple[IndexCheck, Holidays]:
     """`feeds` keeps those of this run that were read, for the next index."""
     assert result.setup
     assert result.day
@@ -174,7 +174,7 @@ def recorded_verdict(
     received = Received(
         used, log, setup["note"], setup["simulated"], tuple(detail.get("absent", ()))
     )
-    return Verdict(case, received), holidays_from_text(journal.json(setup["holidays"]))
+    return IndexCheck(case, received), holidays_from_text(journal.json(setup["holidays"]))
 
 
 def recorded_diagnosis(result: Result) -> Diagnosis:

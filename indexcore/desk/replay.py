@@ -10,6 +10,7 @@ from indexcore import progress
 from indexcore.calendars import under_holidays
 from indexcore.desk import recording
 from indexcore.desk.checking.outcome import Outcome
+from indexcore.desk.checking.summing_up import outcome_of
 from indexcore.desk.journal.database import Journal, JournalError, iso
 from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.runs import Result, Run, read_results, read_runs
@@ -65,12 +66,12 @@ def replayed(
         outcome = failed(result.ticker, result.label, result.day, why)
         try:
             if result.status != "error":
-                verdict, holidays = recording.recorded_verdict(journal, result, decisions, feeds)
-                since = verdict.case.last_checked
-                revisions = recording.revisions_since(journal, verdict, since, run.run)
+                check, holidays = recording.recorded_check(journal, result, decisions, feeds)
+                since = check.case.last_checked
+                revisions = recording.revisions_since(journal, check, since, run.run)
                 with under_holidays(holidays), progress.listening(lambda step: None):
                     diagnosis = recording.recorded_diagnosis(result)
-                    outcome = verdict.outcome(result.label, revisions, diagnosis)
+                    outcome = outcome_of(check, result.label, revisions, diagnosis)
         except JournalError:
             raise
         except InputError as error:

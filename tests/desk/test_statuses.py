@@ -187,7 +187,7 @@ def test_a_fund_that_an_amendment_replaced_is_not_awaited(desk):
 
 
 def test_a_break_stays_a_break_if_the_diagnosis_fails(desk, monkeypatch):
-    monkeypatch.setattr("indexcore.desk.checking.verdict.diagnose", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr("indexcore.control.verdict.diagnose", lambda *_, **__: 1 / 0)
     desk.keep("SFIFOC").official["SFIFOC"][MONDAY] += 1
     assert desk.check(MONDAY)["status"] == "break"
     assert indexcore.journal(desk.folder).runs["statuses"].tolist() == ["1 break"]

@@ -1,7 +1,6 @@
 """What a morning says of one index."""
 
 import datetime as dt
-import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, TypeAlias
@@ -17,6 +16,16 @@ Status: TypeAlias = Literal["error", "break", "waiting", "match", "closed"]
 WORST_FIRST: tuple[Status, ...] = ("error", "break", "waiting", "match", "closed")
 NEEDING_WORK: tuple[Status, ...] = ("error", "break", "waiting")
 RECENT_DAYS = 20
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    causes: tuple[Cause, ...] = ()
+    remark: str = ""
+
+    def leading(self, day: dt.date) -> Cause | None:
+        """The first cause of that day's break, or else the first of all."""
+        return min(self.causes, key=lambda cause: cause.date not in ("", str(day)), default=None)
 
 
 @dataclass(frozen=True)
@@ -129,10 +138,6 @@ class Outcome:
             "simulated": self.simulated,
         }
         return {key: _as_json(value) for key, value in content.items()}
-
-
-def first_sentence(text: str) -> str:
-    return re.split(r"(?<=\.) (?=[A-Z])", text)[0]
 
 
 def worst_first(outcomes: Sequence[Outcome]) -> list[Outcome]:

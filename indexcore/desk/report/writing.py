@@ -9,7 +9,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from indexcore import progress
-from indexcore.desk.checking.outcome import RECENT_DAYS, Outcome, first_sentence, worst_first
+from indexcore.desk.checking.outcome import RECENT_DAYS, Outcome, worst_first
 from indexcore.desk.journal.runs import Run
 from indexcore.desk.report import sheets
 from indexcore.desk.report.summary import add_picture, colour_status, signed_format, write_summary
@@ -93,10 +93,7 @@ def _indices(writer: Writer, ordered: Sequence[Outcome]) -> None:
 
 def _in_full(outcome: Outcome) -> str:
     said = outcome.summary()
-    for cause in outcome.in_detail():
-        start = first_sentence(cause)
-        said = said.replace(start, cause, 1) if start in said else f"{said}\n{cause}"
-    return said
+    return "\n".join([said, *outcome.in_detail()])
 
 
 def _format_levels(sheet: Worksheet, row: int, column: int, outcome: Outcome) -> None:

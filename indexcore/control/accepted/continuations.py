@@ -1,26 +1,30 @@
-"""The courses that a provider's levels can take after a wrong one.
+"""The ways in which a provider's levels can continue after a wrong one.
 
-Each course predicts every later level. Its only freedom is what the rounding of the wrong level
+Each predicts every later level. Its only freedom is what the rounding of the wrong level
 leaves open, and each later level narrows that. So there is no allowance for a gap to drift.
 """
 
 import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
-from indexcore.arrays import Flags, Floats, as_day
+from indexcore.arrays import Floats, as_day
 from indexcore.control.anchoring import from_official_level
 from indexcore.control.edits import with_series
-from indexcore.control.reconcile import Reconciliation, reconcile
+from indexcore.control.reconcile import Reconciliation, only, reconcile
 from indexcore.formulas.rounding import round_half_away
 from indexcore.inputs.model import MarketData, Series
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
-from indexcore.methodologies.fund_index.definition import FundDefinition
+
+# How the provider goes on: back at our levels, from its wrong level, with the gap as a constant
+# factor or in points, with wrong cash until it rebalances, or with one fund's wrong price.
+Way: TypeAlias = Literal["returns", "level", "factor", "points", "cash", "price"]
+WAYS: tuple[Way, ...] = get_args(Way)
 
 _SMALL_MOVE = 1e-3
 _FLOAT_NOISE = 1e-6  # this and the next: as a share of the last published digit
@@ -53,7 +57,7 @@ class Prediction:
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class Continuation:
     calculation: Calculation[Definition]  # on the inputs as the provider is taken to have them
     prediction: Prediction | None = None  # None if the levels are the calculation's own
     wrong_prices: tuple[WrongPrice, ...] = ()
@@ -79,38 +83,40 @@ class Course:
         unused = tolerance - allowed
         return replace(found, calculation=fitted, possible=(lowest + unused, highest - unused))
 
-    def plain_sequels(self, found: Reconciliation, day: dt.date) -> Iterator["Course"]:
-        """The gap of `day` is carried on. `found` is this course against the official levels."""
+    def carry_forward_scenarios(
+        self, found: Reconciliation, day: dt.date
+    ) -> Iterator[tuple[Way, "Continuation"]]:
+        """The ways to carry on the gap of `day`. `found` is this one, reconciled."""
         is_rounded = self.calculation.definition.carry == "rounded"
         done = self.calculation if is_rounded else found.calculation
         row, level = _on(found, day)
         growth = done.sensitivity / done.sensitivity[row]
         flat = np.ones(len(growth))
 
-        def carried(levels: Floats, shape: Floats, slack: Floats | float = 0.0) -> Course:
+        def carried(levels: Floats, shape: Floats, slack: Floats | float = 0.0) -> Continuation:
             with_gap = levels + (level - levels[row]) * shape
             return replace(
                 self, prediction=Prediction(day, with_gap, shape * found.tick / 2, slack)
             )
 
         if is_rounded:
-            yield Course(continued(done, found, day), None, self.wrong_prices)
+            yield "level", Continuation(continued(done, found, day), None, self.wrong_prices)
         if done.daily_bound is not None:
             in_points = Prediction(day, done.unrounded, 0 * flat, done.daily_bound, flat)
-            yield replace(self, prediction=in_points)
-        yield carried(done.unrounded, growth)
-        yield carried(done.unrounded, flat, self._doubt(found, day) * np.abs(growth - 1))
-        yield carried(done.published, done.published / done.published[row])
+            yield "level", replace(self, prediction=in_points)
+        yield "factor" if is_rounded else "level", carried(done.unrounded, growth)
+        yield "points", carried(done.unrounded, flat, self._doubt(found, day) * np.abs(growth - 1))
+        yield "factor", carried(done.published, done.published / done.published[row])
         # A bond index holds a wrong amount of cash until it rebalances, and then invests it.
         for start in [each for each in getattr(done, "starts", ()) if each > row][:1]:
             invested = np.where(np.arange(len(growth)) > start, growth / growth[start], 1)
-            yield carried(done.unrounded, invested)
+            yield "cash", carried(done.unrounded, invested)
 
-    def sequels_of_a_wrong_price(self, found: Reconciliation, day: dt.date) -> Iterator["Course"]:
+    def wrong_price_scenarios(
+        self, found: Reconciliation, day: dt.date
+    ) -> Iterator["Continuation"]:
         """A wrong fund price also changes the volatility, and so the later exposures."""
         done, rules = self.calculation, self.calculation.definition
-        if not isinstance(rules, FundDefinition):
-            return
         if self.prediction is None:
             done = found.calculation  # if it is anchored, from the level that fits best
         row, level = _on(found, day)
@@ -142,10 +148,10 @@ class Course:
                 else:
                     spread, carry = edge.unrounded - theirs.unrounded, None
                 said = Prediction(day, theirs.unrounded * scale, spread, slack, carry)
-                yield Course(theirs, said, (*self.wrong_prices, wrong))
+                yield Continuation(theirs, said, (*self.wrong_prices, wrong))
 
     def _doubt(self, found: Reconciliation, day: dt.date) -> float:
-        """In points: how far the levels before `day` leave this course open."""
+        """In points: how far the levels before `day` leave this continuation open."""
         if self.prediction is None and self.calculation.definition.anchor is None:
             return 0.0
         misses = (found.official - found.unrounded)[found.days < as_day(day)]
@@ -176,7 +182,3 @@ def continued(
     done: Calculation[Definition], found: Reconciliation, day: dt.date
 ) -> Calculation[Definition]:
     return from_official_level(done.definition, done.data, done.end, found.supplied, day)
-
-
-def only(official: Series, kept: Flags) -> Series:
-    return replace(official, dates=official.dates[kept], values=official.values[kept])

@@ -1,0 +1,146 @@
+"""The one verdict on official levels, for `check`, the desk, the workbook and Excel alike."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from indexcore.arrays import DAY, Dates, as_date, as_day, as_days
+from indexcore.control.accepted.following import Acceptance, AdjustedReconciliation, adjusted
+from indexcore.control.diagnosis import diagnose
+from indexcore.control.findings import Findings
+from indexcore.control.late import LateInput, late_inputs
+from indexcore.control.reconcile import BREAK, Reconciliation, aligned, level_on
+from indexcore.inputs.model import MarketData, Series
+from indexcore.methodologies.common.calculation import Calculation
+from indexcore.methodologies.common.definition import Definition
+
+# Why a level counts as right. Only "exact" means that it equals our own to the last digit.
+Basis: TypeAlias = Literal["exact", "tolerance", "anchor-bound", "carried-gap", "accepted"]
+
+NET_OF_THE_GAP = "Any official level named here is net of the accepted gap."
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """Each step is worked out when it is first needed."""
+
+    history: Calculation[Definition]
+    official: Series
+    tolerance: float = 0.0
+    acceptances: Sequence[Acceptance] = ()
+    # The inputs as they were known before, whose values are tried first as a break's cause.
+    earlier_inputs: Callable[[], MarketData | None] | None = None
+
+    @cached_property
+    def late(self) -> list[LateInput]:
+        """Up to the history's end, or else to the last official level."""
+        last = self.official.dates[-1:] if self.official.dates.size else self.history.days[-1:]
+        return late_inputs(self.history, self.history.end or as_date(last[0]))
+
+    @cached_property
+    def found(self) -> Reconciliation:
+        """Every difference, accepted or not. A level whose inputs are late is not judged."""
+        return aligned(self.history, self.official, self.tolerance, self.late)
+
+    @property
+    def calculation(self) -> Calculation[Definition]:
+        """The history, from the unrounded anchor level that fits the official levels best."""
+        return self.found.calculation
+
+    @cached_property
+    def adjusted(self) -> AdjustedReconciliation:
+        return adjusted(self.found.judged(), self.acceptances)
+
+    @cached_property
+    def open_breaks(self) -> list[dt.date]:
+        """The days on which a difference arises that nobody has accepted."""
+        if (found := self.adjusted.found).matches:
+            return []
+        days = np.union1d(found.days[found.return_breaks & found.broken], found.official_only)
+        return [day for day in days.tolist() if day not in self.accepted_days]
+
+    @cached_property
+    def accepted_days(self) -> set[dt.date]:
+        """Those whose official level is still the one that was accepted."""
+        return {each.day for each in self.acceptances if each.level == self.official_on(each.day)}
+
+    @property
+    def status(self) -> str:
+        """`break`, or else `incomplete` if a level or an input is lacking, or else `match`."""
+        return BREAK if self.open_breaks else self.found.completeness
+
+    @cached_property
+    def differing(self) -> Dates:
+        """The days whose official level is wrong and not accepted, with the gaps carried on."""
+        followed = self.adjusted.found
+        unexplained = np.union1d(followed.days[followed.broken], followed.official_only)
+        accepted = as_days(sorted(self.accepted_days))
+        return np.setdiff1d(unexplained, accepted)
+
+    @cached_property
+    def confirmed(self) -> Dates:
+        """The days whose official level is ours, or follows an accepted break as it should."""
+        accepted = np.intersect1d(self._not_ours, as_days(sorted(self.accepted_days)))
+        return np.setdiff1d(self.found.compared, np.union1d(self.differing, accepted))
+
+    @cached_property
+    def _not_ours(self) -> Dates:
+        return np.union1d(self.found.days[self.found.broken], self.found.official_only)
+
+    def basis(self, day: dt.date) -> Basis | None:
+        """None if the day's level is neither confirmed nor an accepted break."""
+        found, differs = self.found, as_day(day) in self._not_ours
+        if day in self.accepted_days and (differs or day in self.adjusted.accepted):
+            return "accepted"
+        if as_day(day) not in self.confirmed:
+            return None
+        if differs:
+            return "carried-gap"
+        if not (difference := found.difference[np.searchsorted(found.days, as_day(day))]):
+            return "exact"
+        return "tolerance" if abs(difference) <= self.tolerance else "anchor-bound"
+
+    def official_on(self, day: dt.date) -> float | None:
+        return level_on(self.official, day, self.history.definition.decimals)
+
+    def replica_on(self, day: dt.date) -> float | None:
+        done = self.calculation
+        return next(iter(done.published[done.days == as_day(day)].tolist()), None)
+
+    def calculation_days(self, first: dt.date, last: dt.date) -> Dates:
+        """The days that have a level, or will have one once their inputs have come.
+
+        A day that the replica skips for want of a price counts until the provider's levels have
+        gone past it without one.
+        """
+        rules, done, official = self.history.definition, self.history.days, self.official.dates
+        days = rules.calendar().days(max(first, rules.start_date), last)
+        until = min([as_day(last) + DAY, *(as_day(each.affects) for each in self.late)])
+        passed = days <= official[-1] if official.size else False
+        skipped = (days > done[0]) & (days < until) & ~np.isin(days, done) & passed
+        return days[~skipped]
+
+    def findings(self) -> Findings:
+        """The open breaks' causes. Only levels whose inputs have come are diagnosed."""
+        if not self.open_breaks:
+            return Findings(self.found)
+        state = self.adjusted
+        if (comparison := state.for_diagnosis()) is None:
+            remark = (
+                f"On {self.open_breaks[0]}, the official level leaves the course that it has kept "
+                f"since the accepted break of {state.accepted[-1]}."
+            )
+            return Findings(self.found, remark=remark)
+        earlier = self.earlier_inputs() if self.earlier_inputs else None
+        found, is_net = comparison
+        said = diagnose(found, earlier=earlier and state.as_the_provider_had_them(earlier))
+        net = f" {NET_OF_THE_GAP}" * is_net
+        causes = tuple(
+            replace(each, summary=each.summary + net, headline=each.headline + net)
+            for each in said.causes
+        )
+        return Findings(self.found, causes, said.remark and said.remark + net)
