@@ -5,7 +5,6 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-import numpy as np
 import pandas as pd
 
 from indexcore.api.arguments import (
@@ -19,14 +18,13 @@ from indexcore.api.arguments import (
 )
 from indexcore.api.outputs import Written
 from indexcore.api.result import Result, WindowLike, save_finished
-from indexcore.arrays import as_day
 from indexcore.control.checking import check_levels, compare
+from indexcore.control.earlier_check import EarlierCheck
 from indexcore.control.findings import Cause, Findings
 from indexcore.english import counted
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
-from indexcore.inputs.official import OFFICIAL, OfficialLevels, read_official
-from indexcore.log import LogEntry
+from indexcore.inputs.official import OFFICIAL, read_official
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
 
@@ -43,7 +41,7 @@ class Check:
 
     @property
     def status(self) -> str:
-        """`match`, `break`, or `incomplete` if a day that was asked about has no official level."""
+        """`match`, `break`, or `incomplete` if an official level or an input has not come."""
         return self._findings.reconciliation.status
 
     @property
@@ -90,13 +88,16 @@ class Check:
             "last_compared": str(compared[-1]) if compared.size else None,
             "tolerance": found.tolerance,
             "days_that_differ": int(found.broken.sum()),
-            "largest_difference": float(max(found.difference, key=abs)) + 0.0,
+            "largest_difference": float(max(found.difference, key=abs, default=0)) + 0.0,
             "return_breaks": list(map(str, found.days[found.return_breaks])),
             "official_only": list(map(str, found.official_only)),
             "replica_only": list(map(str, found.replica_only)),
             "repeated_on_holidays": list(map(str, found.repeated)),
             "not_checked_after_end": len(found.after_end),
             "no_official_level": list(map(str, found.awaited)),
+            "late_inputs": [
+                {"input": each.subject, "affects": each.affects.isoformat()} for each in found.late
+            ],
             "simulated": self.result.simulated,
         }
 
@@ -184,18 +185,20 @@ def _checked(
     if read is None:
         return None
     inputs, levels = _with_sources_of(given or asked.data(data), read), read.series[OFFICIAL]
-    if book and end is None and _end_is_left_over(book, levels, own=official is None):
-        message = (
-            f"It was written with the end {book.end}. There are official levels after that day, "
-            "so the check goes on to them. To stop earlier, give --end."
-        )
-        entry = LogEntry("ignored", book.path.name, message, warning=True)
+    before = _earlier_check(book, definition) if book else None
+    if (
+        before
+        and end is None
+        and (entry := before.end_left_over(levels, are_its_own=official is None))
+    ):
         inputs, last = replace(inputs, log=(*inputs.log, entry)), None
     else:
         inputs, last = asked.with_end(inputs, end)
-    if book and official is not None and not anchor:
-        inputs = replace(inputs, log=(*inputs.log, *_hidden_by_the_anchor(asked, levels)))
-        levels = _since_the_anchor(book, definition, levels)
+    if before and official is not None and not anchor:
+        inputs = replace(
+            inputs, log=(*inputs.log, *before.hidden_by_the_anchor(definition, levels))
+        )
+        levels = before.since_the_anchor(definition, levels)
     earlier = None if data is None else asked.earlier_run()
     return check_levels(
         definition, inputs, levels, tolerance=tolerance, end=last, anchor=anchor, earlier=earlier
@@ -217,45 +220,19 @@ def _with_sources_of(data: MarketData, official: MarketData) -> MarketData:
     )
 
 
-def _end_is_left_over(book: "Stored", levels: Series, *, own: bool) -> bool:
-    """Whether the workbook's `end` is an earlier run's, and would leave newer levels unchecked."""
+def _earlier_check(book: "Stored", definition: Definition) -> EarlierCheck:
     from indexcore.workbook.pages.parameters import PARAMETERS, end_as_filled
 
-    if book.end is None:
-        return False
-    later = np.count_nonzero(levels.dates > as_day(book.end))
-    if not own:
-        marked = levels.marked if isinstance(levels, OfficialLevels) else levels.dates[:0]
-        return bool(later or (marked > as_day(book.end)).any())
-    if book.end != end_as_filled(book.values.rows(PARAMETERS)):
-        return False  # it was typed in, beside these very levels
-    return bool(later > book.levels_after_end)
+    def official() -> Series | None:
+        read = _read(book.path, definition)
+        return read.series[OFFICIAL] if read else None
 
-
-def _hidden_by_the_anchor(asked: Request, levels: Series) -> list[LogEntry]:
-    """A workbook's anchor is kept, since it may have been put after a known break."""
-    book, anchor = asked.book, asked.definition.anchor
-    if not (book and anchor and anchor == book.definition.anchor):
-        return []
-    if not (hidden := int(np.count_nonzero(levels.dates < as_day(anchor.date)))):
-        return []
-    message = (
-        f"Its anchor of {anchor.date} is kept, which leaves "
-        f"{counted(hidden, 'earlier official level')} unchecked. To check from the first, give "
-        f"--anchor {levels.dates[0]}, with inputs that reach far enough back."
-    )
-    return [LogEntry("assumed", book.path.name, message, warning=True)]
-
-
-def _since_the_anchor(book: "Stored", definition: Definition, levels: Series) -> Series:
-    """`levels`, preceded by an anchored workbook's own, which narrow the anchor's interval."""
-    is_same = definition.anchor and definition.anchor == book.record.definition.anchor
-    if not is_same or (read := _read(book.path, definition)) is None:
-        return levels
-    held = read.series[OFFICIAL]
-    earlier = (held.dates >= as_day(definition.first_date)) & (held.dates < levels.dates[0])
-    return replace(
-        levels,
-        dates=np.append(held.dates[earlier], levels.dates),
-        values=np.append(held.values[earlier], levels.values),
+    return EarlierCheck(
+        book.path.name,
+        book.end,
+        end_as_filled(book.values.rows(PARAMETERS)),
+        book.levels_after_end,
+        book.definition.anchor,
+        book.record.definition.anchor,
+        official,
     )

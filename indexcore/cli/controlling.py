@@ -74,7 +74,7 @@ def check(
 ) -> None:
     """Compare with official levels, and find the cause of a break.
 
-    The verdict is MATCH, BREAK, or INCOMPLETE if a day that you asked about has no official level.
+    The verdict is MATCH, BREAK, or INCOMPLETE if an official level or an input has not come.
     Give --end to insist on a day. Only MATCH exits with 0.
     """
     with console.working():

@@ -12,12 +12,38 @@ from indexcore.control.earlier_inputs import joined
 from indexcore.errors import InputError
 from indexcore.formulas.rounding import round_one
 from indexcore.inputs.model import MarketData, Series
-from indexcore.log import LogEntry
+from indexcore.log import Fact, Notice
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.common.calculation import Calculation, MissingHistory
 from indexcore.methodologies.common.definition import Anchor, Definition
 from indexcore.methodologies.common.parameters import with_anchor
 from indexcore.methodologies.fund_index.rates import MissingRate
+
+_CONTINUED = Notice(
+    "continued",
+    "assumed",
+    "The history is continued from the unrounded level that {source} holds.",
+    warning=True,
+)
+_ANCHORED = Notice(
+    "anchored",
+    "assumed",
+    lambda start, lacking="": (
+        f"The inputs do not reach back to {start}, so the check is anchored on this day's official "
+        "level, the earliest that they allow."
+        + f" The earlier official levels are not checked. {lacking}"
+        * bool(lacking)
+    ),
+    warning=True,
+)
+_PAST_DOUBT = Notice(
+    "anchored-past-doubt",
+    "assumed",
+    "Calculated from {start}, the replica differs from the official levels. But its exposures up "
+    "to {until} depend on prices from before the inputs begin, so the check is anchored on this "
+    "day's official level. To check the whole history, supply earlier prices.",
+    warning=True,
+)
 
 
 @dataclass(frozen=True)
@@ -54,9 +80,10 @@ def continued(
                     return done
         if levels is None:
             raise
-        reason = f"The history is continued from the unrounded level that {earlier.name} holds."
         anchors = _own_levels(definition, levels, end)
-        return _from_the_first(definition, data, end, anchors, short, reason)
+        return _from_the_first(
+            definition, data, end, anchors, short, _CONTINUED, source=earlier.name
+        )
 
 
 def _repeats(done: Calculation[Definition], levels: Series, before: np.datetime64) -> bool:
@@ -103,12 +130,10 @@ def from_earliest_official_level(
             "the anchor, and a later one to confirm. Add an earlier official level, or give one "
             f"as --anchor DATE:LEVEL. For the whole history, this is lacking: {short}"
         )
-    reason = (
-        f"The inputs do not reach back to {definition.first_date}, so the check is anchored on "
-        "this day's official level, the earliest that they allow."
-    )
     anchors = (_published(definition, official, at) for at in rows[:-1])
-    return _from_the_first(definition, data, end, anchors, short, reason)
+    return _from_the_first(
+        definition, data, end, anchors, short, _ANCHORED, start=definition.first_date
+    )
 
 
 def past_a_doubtful_beginning(
@@ -120,20 +145,26 @@ def past_a_doubtful_beginning(
     if until is None or official.dates[0] < as_day(until) or not shared[0] or shared.sum() < 2:
         return done
     anchor = _published(definition, official, 0)
-    reason = (
-        f"Calculated from {definition.first_date}, the replica differs from the official levels. "
-        f"But its exposures up to {until} depend on prices from before the inputs begin, so the "
-        "check is anchored on this day's official level. To check the whole history, supply "
-        "earlier prices."
+    return _with_reason(
+        definition,
+        done.data,
+        done.end,
+        anchor,
+        _PAST_DOUBT,
+        start=definition.first_date,
+        until=until,
     )
-    return _with_reason(definition, done.data, done.end, anchor, reason)
 
 
 def _with_reason(
-    definition: Definition, data: MarketData, end: dt.date | None, anchor: Anchor, reason: str
+    definition: Definition,
+    data: MarketData,
+    end: dt.date | None,
+    anchor: Anchor,
+    reason: Notice,
+    **facts: Fact,
 ) -> Calculation[Definition]:
-    entry = LogEntry("assumed", "Anchor", reason, anchor.date, anchor.date, warning=True)
-    noted = replace(data, log=(*data.log, entry))
+    noted = replace(data, log=(*data.log, reason.about("Anchor", anchor.date, **facts)))
     return catalogue.calculate(with_anchor(definition, anchor), noted, end)
 
 
@@ -161,7 +192,8 @@ def _from_the_first(
     end: dt.date | None,
     anchors: Iterable[Anchor],
     short: MissingHistory,
-    reason: str,
+    reason: Notice,
+    **facts: Fact,
 ) -> Calculation[Definition]:
     """From the first anchor that the inputs reach. The last one's error says what they lack."""
     earliest, ordered = short.earliest or dt.date.min, list(anchors)
@@ -169,9 +201,9 @@ def _from_the_first(
         if anchor.date < earliest and anchor is not ordered[-1]:
             continue
         passes_over = anchor.is_published and anchor is not ordered[0]
-        why = f"{reason} The earlier official levels are not checked. {short}"
+        more = {"lacking": str(short)} if passes_over else {}
         try:
-            return _with_reason(definition, data, end, anchor, why if passes_over else reason)
+            return _with_reason(definition, data, end, anchor, reason, **facts, **more)
         except MissingHistory as error:
             short, earliest = error, max(earliest, error.earliest or earliest)
         except MissingRate as error:

@@ -10,15 +10,30 @@ from indexcore.arrays import DAY, Day, as_date, as_day
 from indexcore.calendars import Calendar
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.common.calculation import MissingHistory
 from indexcore.methodologies.common.definition import Definition
 
+_SEAM = Notice(
+    "seam-differs",
+    "suspect",
+    "The data begin with {now:.10g}, where {source} holds {was:.10g}. If the series was rebased or "
+    "revised further back, supply its whole history.",
+    warning=True,
+)
+_JOINED = Notice(
+    "earlier-inputs-used",
+    "assumed",
+    "The data do not reach back to the history's start, so the earlier inputs are taken from this "
+    "workbook.",
+    warning=True,
+)
+
 
 def joined(definition: Definition, data: MarketData, held: MarketData, name: str) -> MarketData:
     """`data`, with each series and the bond prices preceded by the earlier values in `held`."""
-    series, log = dict(data.series), []
+    series, log = dict(data.series), list[LogEntry]()
     for need in definition.needs().series:
         if (old := held.series.get(need.id)) is None:
             continue
@@ -37,20 +52,12 @@ def joined(definition: Definition, data: MarketData, held: MarketData, name: str
         )
         seam = old.values[old.dates == new.dates[0]]
         if seam.size and not np.isclose(seam[0], new.values[0], rtol=1e-12, atol=0):
-            message = (
-                f"The data begin with {new.values[0]:.10g}, where {name} holds {seam[0]:.10g}. If "
-                "the series was rebased or revised further back, supply its whole history."
-            )
-            day = as_date(new.dates[0])
-            log.append(LogEntry("suspect", need.id, message, day, day, warning=True))
+            values = {"now": float(new.values[0]), "was": float(seam[0])}
+            log.append(_SEAM.about(need.id, as_date(new.dates[0]), source=name, **values))
     tables = dict(data.tables)
     if "prices" in tables:
         tables["prices"] = _prices(definition, data, held.tables["prices"], name)
-    message = (
-        "The data do not reach back to the history's start, so the earlier inputs are taken from "
-        "this workbook."
-    )
-    log.append(LogEntry("assumed", name, message, warning=True))
+    log.append(_JOINED.about(name))
     overrides = [
         entry
         for entry in held.log

@@ -130,6 +130,11 @@ def _of_the_comparison(record: Record, compared: Reconciliation | None) -> Itera
     if compared.awaited.size:
         said = f"There is no official level for {first_few(compared.awaited.tolist(), 3)}."
         yield MaterialFact("Incomplete", said)
+    if compared.held_back.size:
+        days_held = first_few(compared.held_back.tolist(), 3)
+        yield MaterialFact(
+            "Late inputs", f"An input has not come, so nothing is judged for {days_held}."
+        )
     if (bound := compared.calculation.daily_bound) is not None:
         said = (
             "The anchor does not give the shares exactly, so a day's move may differ by up to "

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from indexcore.control.findings import Findings
-from indexcore.control.reconcile import ANCHOR, AWAITED, MATCH, OFFICIAL_ONLY
+from indexcore.control.reconcile import ANCHOR, AWAITED, HELD_BACK, MATCH, OFFICIAL_ONLY
 from indexcore.log import Notice
 from indexcore.methodologies.common.worksheets.inputs import OFFICIAL_HEADING, series_key
 from indexcore.spreadsheet.cells import name_cell, put
@@ -34,6 +34,8 @@ def reconciliation_table(findings: Findings) -> Table:
         f"INDEX({{Official.{series_key(OFFICIAL_HEADING)}:}},MATCH({{date}},{{Official.date:}},0))"
     )
     both = "COUNT({replica..official})=2"
+    if findings.reconciliation.held_back.size:
+        both = f'AND({both},{{finding}}<>"{HELD_BACK}")'
     limits = _limits(findings, days.index, published)
     outside = "MAX({least}-{difference},{difference}-{most})" if limits else "ABS({difference})"
     outside = f"ROUND({outside},decimals)" if limits else outside
@@ -114,7 +116,8 @@ def write_reconciliation(
     sheet = table_with_summary(writer, table, addresses, _HEADINGS)
     top = table.first_row
     put(sheet, top, 1, "Result", "headline")
-    unbroken = f'IF(COUNTIF({{Reconciliation.finding:}},"{AWAITED}")=0,"MATCH","INCOMPLETE")'
+    lacking = (f'COUNTIF({{Reconciliation.finding:}},"{each}")' for each in (AWAITED, HELD_BACK))
+    unbroken = f'IF({"+".join(lacking)}=0,"MATCH","INCOMPLETE")'
     verdict = addresses.formula(f'IF(SUM({{Reconciliation.differs:}})=0,{unbroken},"BREAK")')
     name_cell(put(sheet, top, 2, verdict, "headline"), "reconciliation")
     colour_verdicts(sheet, f"B{top}", "MATCH")

@@ -3,10 +3,11 @@
 These checks need no seal, so they also reach format 1, and a seal that somebody made anew.
 """
 
+import datetime as dt
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from indexcore.control.reconcile import AWAITED, BREAK, CARRIED, OFFICIAL_ONLY
+from indexcore.control.reconcile import AWAITED, BREAK, CARRIED, HELD_BACK, OFFICIAL_ONLY
 from indexcore.inputs.own_workbooks import HISTORY
 from indexcore.log import LogEntry
 from indexcore.spreadsheet.table import TITLED_FIRST_ROW
@@ -25,6 +26,13 @@ def verdict(book: Opened) -> Any:
     return (rows[0][1:2] or [None])[0] if rows else UNCOMPARED
 
 
+def first_held_back(book: Opened) -> dt.date | None:
+    """The first official level that was not judged at filling, as an input had not come."""
+    rows = book.values.rows_if_any(RECONCILIATION)
+    days = (cell for row in rows if HELD_BACK in row for cell in row if isinstance(cell, dt.date))
+    return min(days, default=None)
+
+
 def contradictions(book: Opened, stored: Stored) -> Iterator[str]:
     day, level, *_ = [row for row in book.fresh(HISTORY) if isinstance(row[0], float)][-1]
     result = verdict(book)
@@ -40,7 +48,7 @@ def contradictions(book: Opened, stored: Stored) -> Iterator[str]:
         yield f"{DATA_LOG} has {left:,} of the {stored.log_entries:,} entries it was filled with."
     findings = (value for row in book.fresh(RECONCILIATION) for value in row[2:])
     if result == MATCH and any(
-        value in (BREAK, CARRIED, OFFICIAL_ONLY, AWAITED) for value in findings
+        value in (BREAK, CARRIED, OFFICIAL_ONLY, AWAITED, HELD_BACK) for value in findings
     ):
         yield (
             f"{RECONCILIATION} shows {MATCH}, but it did not match when it was filled. The "

@@ -12,7 +12,8 @@ from indexcore import progress
 from indexcore.arrays import DAY, SERIAL_ZERO, as_day, as_days
 from indexcore.calendars import Holidays, changed_holidays, under_holidays
 from indexcore.control.earlier_inputs import no_earlier_than
-from indexcore.control.reconcile import Reconciliation, reconcile
+from indexcore.control.late import LateInput
+from indexcore.control.reconcile import Reconciliation, aligned, refusing_nothing_shared
 from indexcore.english import counted
 from indexcore.errors import InputError
 from indexcore.formulas.rounding import round_half_away
@@ -28,7 +29,13 @@ from indexcore.workbook.pages.cover import UNCOMPARED
 from indexcore.workbook.pages.data_log import DATA_LOG
 from indexcore.workbook.pages.record import read_record
 from indexcore.workbook.pages.verification import TOLERANCE, VERIFICATION, failed_checks
-from indexcore.workbook.reading.consistency import MATCH, contradictions, unlogged, verdict
+from indexcore.workbook.reading.consistency import (
+    MATCH,
+    contradictions,
+    first_held_back,
+    unlogged,
+    verdict,
+)
 from indexcore.workbook.reading.inferred_holidays import inferred_holidays
 from indexcore.workbook.reading.opened import Opened, Recomputation
 from indexcore.workbook.reading.originals import (
@@ -70,7 +77,7 @@ def recompute(book: Opened, originals: Originals = _NO_ORIGINALS) -> Recomputati
     compared = None
     with under_holidays(holidays):
         try:
-            compared = _reconciled(stored, history)
+            compared = _reconciled(stored, history, first_held_back(book))
         except InputError as error:
             found.failures.append(f"Its official levels cannot be compared: {error}")
         else:
@@ -93,7 +100,9 @@ def _calendar_notes(stored: Stored, holidays: Holidays, last: dt.date) -> list[s
     ]
 
 
-def _reconciled(stored: Stored, history: pd.DataFrame) -> Reconciliation | None:
+def _reconciled(
+    stored: Stored, history: pd.DataFrame, held_back: dt.date | None
+) -> Reconciliation | None:
     """Against the official levels that it holds now, whatever its own sheet makes of them."""
     definition = stored.definition
     if (official := stored.official_levels()) is None:
@@ -109,7 +118,10 @@ def _reconciled(stored: Stored, history: pd.DataFrame) -> Reconciliation | None:
     if definition.anchor and stored.record.complete:  # only the core knows the anchor's bound
         with suppress(InputError):  # which the recomputation has reported
             shown = catalogue.calculate(definition, stored.held_inputs(definition), stored.end)
-    return reconcile(shown, official.series[OFFICIAL], stored.record.tolerance)
+    # The sheet gives INCOMPLETE for those days, so taking its word for them assures nobody.
+    late = [LateInput("an input", held_back)] if held_back else []
+    found = aligned(shown, official.series[OFFICIAL], stored.record.tolerance, late)
+    return refusing_nothing_shared(found)
 
 
 def _history(rows: list[list[Any]]) -> pd.DataFrame:
