@@ -15,7 +15,10 @@ commands = typer.Typer()
 @commands.command()
 def explain(
     index: options.Index,
-    day: Annotated[str, typer.Argument(metavar="DATE", help="The day, as YYYY-MM-DD.")],
+    day: Annotated[
+        str,
+        typer.Argument(metavar="DATE", help="The day, as YYYY-MM-DD, or a period, as FIRST:LAST."),
+    ],
     data: options.Data = None,
     anchor: options.Anchor = None,
     settings: options.Set = None,
@@ -23,7 +26,7 @@ def explain(
         Path | None, typer.Option("--out", metavar="FILE", help="Also write it as a workbook.")
     ] = None,
 ) -> None:
-    """Show one day's level, step by step."""
+    """Show one day's level step by step, or why the index moved over a period."""
     with console.working():
         explanation = indexcore.explain(
             index, day, data, anchor=anchor, settings=options.pairs(settings)

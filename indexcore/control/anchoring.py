@@ -164,7 +164,7 @@ def _with_reason(
     reason: Notice,
     **facts: Fact,
 ) -> Calculation[Definition]:
-    noted = replace(data, log=(*data.log, reason.about("Anchor", anchor.date, **facts)))
+    noted = replace(data, log=(*data.log, reason.about("Anchor", anchor.date, None, **facts)))
     return catalogue.calculate(with_anchor(definition, anchor), noted, end)
 
 

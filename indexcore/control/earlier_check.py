@@ -48,12 +48,12 @@ class EarlierCheck:
         """A warning if its end is an earlier run's, and would leave newer levels unchecked."""
         if self.end is None:
             return None
-        later = np.count_nonzero(levels.dates > as_day(self.end))
+        later = int(np.count_nonzero(levels.dates > as_day(self.end)))
         if are_its_own:  # an end that was typed in beside these very levels is meant
             is_left_over = self.end == self.end_as_filled and later > self.levels_after_end
         else:
             marked = levels.marked if isinstance(levels, OfficialLevels) else levels.dates[:0]
-            is_left_over = later or (marked > as_day(self.end)).any()
+            is_left_over = bool(later or (marked > as_day(self.end)).any())
         return _END_LEFT_OVER.about(self.name, end=self.end) if is_left_over else None
 
     def hidden_by_the_anchor(self, definition: Definition, levels: Series) -> list[LogEntry]:

@@ -122,7 +122,7 @@ class Verdict:
         until = min([as_day(last) + DAY, *(as_day(each.affects) for each in self.late)])
         passed = days <= official[-1] if official.size else False
         skipped = (days > done[0]) & (days < until) & ~np.isin(days, done) & passed
-        return days[~skipped]
+        return as_days(days[~skipped])
 
     def findings(self) -> Findings:
         """The open breaks' causes. Only levels whose inputs have come are diagnosed."""

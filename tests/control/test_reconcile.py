@@ -76,8 +76,8 @@ def test_a_level_that_a_vendor_repeats_on_holidays_is_no_break(official):
 def test_an_official_level_beyond_the_data_is_not_confirmed(official):
     data = funds.series().iloc[:-1]
     found = check(official, data)
-    assert (found.status, found.first_break) == ("break", dt.date(2022, 2, 28))
-    assert "GROWTH_BASKET on 2022-02-28" in found.causes[0].summary
+    assert (found.status, found.first_break) == ("incomplete", None)
+    assert found.as_dict()["late_inputs"] == [{"input": "GROWTH_BASKET", "affects": "2022-02-28"}]
     assert check(official, data, end="2022-02-25").status == "match"
 
 

@@ -14,6 +14,7 @@ import numpy as np
 from indexcore.arrays import Floats, as_day
 from indexcore.control.anchoring import from_official_level
 from indexcore.control.edits import with_series
+from indexcore.control.intervals import FLOAT_NOISE, Intervals, half_width
 from indexcore.control.reconcile import Reconciliation, only, reconcile
 from indexcore.formulas.rounding import round_half_away
 from indexcore.inputs.model import MarketData, Series
@@ -27,8 +28,7 @@ Way: TypeAlias = Literal["returns", "level", "factor", "points", "cash", "price"
 WAYS: tuple[Way, ...] = get_args(Way)
 
 _SMALL_MOVE = 1e-3
-_FLOAT_NOISE = 1e-6  # this and the next: as a share of the last published digit
-_CURVATURE = 0.02  # the later levels are not quite linear in a wrong price
+_CURVATURE = 0.02  # of the last digit: later levels are not quite linear in a wrong price
 
 
 class WrongPrice(NamedTuple):
@@ -75,9 +75,10 @@ class Continuation:
             gaps = found.official - round_half_away(levels[rows], decimals)
             levels[rows] += np.append(gaps[0], gaps[:-1] * said.carry[rows[1:]])
             spread[rows] = np.diff(spread[rows], prepend=spread[rows[0]])
-        slack = np.broadcast_to(said.slack, levels.shape)[rows] + found.tick * _FLOAT_NOISE
-        reach = (np.floor(allowed / found.tick + _FLOAT_NOISE) + 0.5) * found.tick + slack
-        levels += spread * _lasting_longest(found.official - levels[rows], spread[rows], reach)
+        slack = np.broadcast_to(said.slack, levels.shape)[rows] + found.tick * FLOAT_NOISE
+        reach = half_width(allowed, found.tick) + slack
+        allowing = Intervals.solving(spread[rows], found.official - levels[rows], reach)
+        levels += spread * allowing.intersected(-1, 1).middle()
         lowest, highest = (round_half_away(levels[rows] + s, decimals) for s in (-slack, slack))
         fitted = replace(done, unrounded=levels)
         unused = tolerance - allowed
@@ -166,16 +167,6 @@ def _on(found: Reconciliation, day: dt.date) -> tuple[int, float]:
 
 def _moves(done: Calculation[Definition]) -> Floats:
     return np.append(0.0, done.unrounded[1:] - done.published[:-1])
-
-
-def _lasting_longest(misses: Floats, spread: Floats, reach: Floats) -> float:
-    """The x from −1 to 1 that keeps x × `spread` within `reach` of the most leading `misses`."""
-    spread = np.where(spread == 0, np.finfo(float).eps, spread)
-    ends = (misses - reach) / spread, (misses + reach) / spread
-    floor = np.maximum.accumulate(np.append(-1.0, np.minimum(*ends)))
-    ceiling = np.minimum.accumulate(np.append(1.0, np.maximum(*ends)))
-    last = np.count_nonzero(floor <= ceiling) - 1
-    return float(floor[last] + ceiling[last]) / 2
 
 
 def continued(
