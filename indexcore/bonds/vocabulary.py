@@ -26,6 +26,7 @@ EVENTS = (
     "redemption", "tender", "flat", "default", "exchange", "distressed-exchange", "funge", "pik",
     "cure",
 )  # fmt: skip
+EXCHANGES = ("exchange", "distressed-exchange")
 
 # Best first.
 SP_RATINGS = (

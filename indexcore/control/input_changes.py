@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from indexcore.arrays import Dates, Flags, Floats, Integers, Values
-from indexcore.inputs.model import TABLE_KEYS, Series
+from indexcore.inputs.model import FURTHER_KEYS, TABLE_KEYS, Series
 
 _SAME_NUMBER = 1e-14  # a workbook, or a file that has been through Excel, holds 15 digits
 
@@ -61,7 +61,12 @@ class TableChanges:
     """Pairs the rows of two versions of a table by the table's keys, and compares their cells."""
 
     def __init__(self, name: str, before: pd.DataFrame, after: pd.DataFrame) -> None:
-        self.name, self.before, self.after, self.keys = name, before, after, TABLE_KEYS[name]
+        self.name, self.before, self.after, self.keys = (
+            name,
+            before,
+            after,
+            row_keys(name, before, after),
+        )
         self.columns = [str(c) for c in dict.fromkeys([*before, *after]) if c not in self.keys]
         old, new = key_numbers(self.keys, before, after)
         # For each row of `after`: its position in `before`, or −1.
@@ -97,27 +102,38 @@ class TableChanges:
             return values.reindex(rows).reset_index(drop=True)
 
         texts = {key: str for key in self.keys if key != "date"}
-        parts = (self.after[self.keys].iloc[new], self.before[self.keys].iloc[lost])
-        rows = pd.concat([each.astype(texts) for each in parts], ignore_index=True)
+        parts = (self.after.iloc[new], self.before.iloc[lost])
+        named = [each.reindex(columns=self.keys).astype(texts) for each in parts]
+        rows = pd.concat(named, ignore_index=True).fillna(dict.fromkeys(texts, ""))
         rows["before"] = side(self.before, np.append(self.counterparts[new], lost))
         rows["after"] = side(self.after, np.append(new, np.full(len(lost), -1)))
         return rows.sort_values(self.keys, ignore_index=True)
 
 
+def row_keys(name: str, before: pd.DataFrame, after: pd.DataFrame) -> list[str]:
+    """The table's keys, with its further ones if either version needs them."""
+    keys, further = TABLE_KEYS[name], [key for key in FURTHER_KEYS.get(name, ()) if key in before]
+    is_ambiguous = further and any(each.duplicated(keys).any() for each in (before, after))
+    return [*keys, *further] if is_ambiguous else keys
+
+
 def key_numbers(keys: Sequence[str], *tables: pd.DataFrame) -> list[Integers]:
-    """For each table, a number for each row, equal wherever the keys are."""
+    """For each table, a number for each row, equal wherever the keys are, blank or not."""
     numbers = [np.zeros(len(table), np.int64) for table in tables]
     for key in keys:
-        coded = [pd.factorize(table[key]) for table in tables]
+        coded = [
+            pd.factorize(table[key] if key in table else _cells(table, key, slice(None)))
+            for table in tables
+        ]
         distinct = [pd.Index(np.asarray(values, object)) for _, values in coded]
         every = distinct[0].append(distinct[1:]).unique()
         for number, (codes, _), own in zip(numbers, coded, distinct, strict=True):
-            number *= len(every)
-            number += every.get_indexer(own)[codes]
+            number *= len(every) + 1
+            number += np.append(every.get_indexer(own), len(every))[codes]  # a blank's code is −1
     return numbers
 
 
-def _cells(table: pd.DataFrame, column: str, rows: Values) -> Values:
+def _cells(table: pd.DataFrame, column: str, rows: Values | slice) -> Values:
     """A column that the table lacks counts as blank."""
     values = table[column].to_numpy() if column in table else np.broadcast_to(np.nan, len(table))
     chosen: Values = values[rows]

@@ -22,6 +22,8 @@ TABLE_KEYS = {  # the columns that tell one row from another
     "gdp": ["country", "year"],
     "events": ["date", "isin", "event"],
 }
+# These tell apart a year's GDP figures, and the bonds of one exchange. They may be blank.
+FURTHER_KEYS = {"gdp": ["available", "base_year"], "events": ["new_isin"]}
 KEPT = "kept"  # no input, but the table of values that a restatement keeps
 
 

@@ -19,7 +19,6 @@ def with_vintages(
     A figure that is new, and that the user has not dated, counts from `first_new_day`. Where the
     user has dated any figure of a country's year, the file says all there is about that year.
     """
-    known = known.reindex(columns=given.columns)
     known_years, years = key_numbers(_YEAR, known, given)
     is_dated = given["available"].notna().to_numpy() & (not given.attrs.get("downloaded"))
     is_stated = np.isin(years, years[is_dated])
@@ -34,8 +33,8 @@ def with_vintages(
 
     unseen = given[~is_stated].drop(index=same["index"])
     # A new country, or a year that fills a gap, changes nothing that could be calculated before.
-    latest = unseen["country"].map(kept.groupby("country")["year"].max())
-    restates = unseen.index.isin(pairs["index"]) | (unseen["year"] > latest).to_numpy()
+    latest = kept.groupby("country")["year"].max().reindex(unseen["country"]).to_numpy(float)
+    restates = unseen.index.isin(pairs["index"]) | (unseen["year"].to_numpy() > latest)
     later = unseen[restates]
     usual = pd.to_datetime({"year": later["year"] + 1, "month": _USUAL_MONTH, "day": 1})
     since = np.fmax(usual.clip(lower=first_new_day), later["available"])

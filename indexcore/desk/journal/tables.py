@@ -13,8 +13,9 @@ from indexcore.arrays import Flags, Integers, Values
 from indexcore.control.input_changes import TableChanges, key_numbers
 from indexcore.desk.journal import feeds
 from indexcore.desk.journal.feeds import NEW, REVISED, WITHDRAWN, Change, Delivery, Revision
+from indexcore.desk.journal.gdp_vintages import with_vintages
 from indexcore.english import first_few
-from indexcore.inputs.model import TABLE_KEYS
+from indexcore.inputs.model import FURTHER_KEYS, TABLE_KEYS
 
 _CHANGE = "change"  # the stored column that holds NEW, REVISED or WITHDRAWN
 _ROWS_A_PART = 1_000_000
@@ -35,7 +36,10 @@ class Window:
 def known_rows(
     name: str, deliveries: Sequence[Delivery], unrevised_since: int | None = None
 ) -> pd.DataFrame:
-    """The latest row of each key; with `unrevised_since`, without revisions after that run."""
+    """The latest rows of each key; with `unrevised_since`, without revisions after that run.
+
+    A delivery that revises or withdraws a key holds all the rows that the key has from then on.
+    """
     parts = []
     for each in deliveries:
         part = pa.ipc.open_stream(each.content).read_all()
@@ -49,7 +53,11 @@ def known_rows(
         (keys,) = key_numbers(TABLE_KEYS[name], rows)
         touched = np.flatnonzero(np.isin(keys, keys[change != NEW]))
         kept = change != WITHDRAWN
-        kept[touched] &= ~pd.Index(keys[touched]).duplicated(keep="last")
+        delivery = np.repeat(np.arange(len(parts)), [len(part) for part in parts])[touched]
+        revising = pd.Series(np.where(change[touched] != NEW, delivery, 0))
+        kept[touched] &= delivery >= revising.groupby(keys[touched]).transform("max").to_numpy()
+        (own,) = key_numbers([*TABLE_KEYS[name], *FURTHER_KEYS.get(name, ())], rows.iloc[touched])
+        kept[touched] &= ~pd.Index(own).duplicated(keep="last")
         rows = rows[kept].reset_index(drop=True)
     for field in whole.schema:
         if pa.types.is_dictionary(field.type):
@@ -67,13 +75,20 @@ def table_change(
 ) -> Change:
     if known is None:
         return Change(list(_packed(given, np.zeros(len(given), np.int8))))
+    remarks: list[str] = []
+    if name == "gdp" and window.known_until is not None and len(given):
+        known = known.reindex(columns=given.columns)  # an older journal has no base years
+        given, remarks = with_vintages(known, given, window.known_until + pd.Timedelta(days=1))
     compared = TableChanges(name, known, given)
     differing = {column: compared.revised(column) for column in compared.columns}
     late = _late(name, known, given, compared.added, window)
     revised = np.logical_or.reduce([late, *differing.values()])
     gone, warning = _withdrawn(name, known, given, compared.removed, window)
-    stored = revised | compared.added
     count = int(revised.sum() + gone.sum())
+    if name in FURTHER_KEYS:  # the other rows of a key are stored again
+        known_keys, keys = key_numbers(TABLE_KEYS[name], known, given)
+        revised = np.isin(keys, np.append(keys[revised], known_keys[gone]))
+    stored = revised | compared.added
     parts: list[bytes] = []
     if gone.any():
         parts += _packed(known[gone], np.full(gone.sum(), WITHDRAWN, np.int8))
@@ -90,7 +105,7 @@ def table_change(
             revisions.append(_revision(name, was, now, column))
     revisions.sort(key=lambda each: (each.date or dt.date.min, each.series))
     listed = revisions[-feeds.MOST_LISTED :]
-    return Change(parts, max(count, len(revisions)), listed, [warning] if warning else [])
+    return Change(parts, max(count, len(revisions)), listed, [*remarks, *filter(None, [warning])])
 
 
 def _late(

@@ -21,8 +21,8 @@ COLUMNS = {
     "prices": ("date isin bid ask", "accrued yield sink_factor inflation_ratio capitalisation fx"),
     "amounts": ("date isin amount", ""),
     "ratings": ("date sp moodys", "country isin"),
-    "gdp": ("year country gdp", "available"),
-    "events": ("date isin event", "price fraction mandatory new_isin"),
+    "gdp": ("year country gdp", "available base_year"),
+    "events": ("date isin event", "price fraction mandatory new_isin new_nominal"),
 }
 _ALSO_HEADED = {
     "date": words.DATES,

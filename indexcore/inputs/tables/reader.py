@@ -211,7 +211,11 @@ class TableReader:
         self, columns: dict[str, Values], keys: tuple[str, ...], kept: Flags | None = None
     ) -> pd.DataFrame:
         """The table, with one row for each value of `keys`."""
-        groups = pd.DataFrame({name: columns[name] for name in keys}).groupby(list(keys)).ngroup()
+        groups = (
+            pd.DataFrame({name: columns[name] for name in keys})
+            .groupby(list(keys), dropna=False)
+            .ngroup()
+        )
         kept = np.ones(self.count, bool) if kept is None else kept.copy()
 
         def pairs() -> tuple[Values, Values]:

@@ -152,6 +152,8 @@ class _Search:
         """Sheets that are each the whole table, and not parts of it, must be alike."""
         rivals: dict[str, list[Sheet]] = {}
         whole = any(has_years_across(sheet, self.table) for sheet in sheets)
+        if whole and world_bank.are_vintages(sheets):
+            return sheets
         for sheet in sheets:
             if whole or not self._is_meant(sheet):
                 apart = not whole and (self.entry or sheet.is_edition)

@@ -65,8 +65,8 @@ def read_sheets(
 ) -> tuple[pd.DataFrame, list[LogEntry]]:
     """One table from the rows of all these sheets. `beside` are the folder's files."""
     with notes.collected() as log:
-        if table == "gdp" and (start := world_bank.header_row(sheets[0])) is not None:
-            return world_bank.read_years_across(sheets[0], start), log
+        if table == "gdp" and world_bank.header_row(sheets[0]) is not None:
+            return world_bank.read_downloads(sheets), log
         headers = [find_header(sheet, table, entry) for sheet in sheets]
         for header in headers:
             refuse_faulty(header, entry or Entry(), lambda: files_of(sheets, beside))

@@ -47,7 +47,7 @@ def test_the_checked_columns(tmp_path):
         records(data, "bonds")[1].rstrip(",")
         == f"{GILT},,GB,GBP,fixed,central-government,6.0,2,ACT/ACT,2028-12-07,,,0,business"
     )
-    assert records(data, "events") == [f"{DAY},{BUND},flat,,,False,"]
+    assert records(data, "events") == [f"{DAY},{BUND},flat,,,False,,"]
     assert data.tables["prices"].dtypes.astype(str).tolist() == [
         "datetime64[s]",
         "category",
@@ -91,7 +91,7 @@ def test_usual_spellings(tmp_path):
         "GB0002215225,,GB,GBP,perpetual,central-government,,0,,",
     ]
     assert records(data, "ratings") == [f"{DAY},DE,,AA-,Baa3", f"{DAY},,{GILT},AA,"]
-    assert records(data, "events") == [f"{DAY},{BUND},distressed-exchange,,0.95,True,{GILT}"]
+    assert records(data, "events") == [f"{DAY},{BUND},distressed-exchange,,0.95,True,{GILT},"]
 
 
 @pytest.mark.parametrize(
@@ -231,7 +231,7 @@ def test_world_bank_databank(tmp_path):
         ",,,,,\nData from database: World Development Indicators,,,,,\n"
     )
     path, needs = write(tmp_path, "download.csv", text), Needs(tables=("gdp",))
-    assert records(load(tmp_path, needs), "gdp") == ["DE,2019,3600000000000.0,"]
+    assert records(load(tmp_path, needs), "gdp") == ["DE,2019,3600000000000.0,,"]
     path.unlink()
     write(tmp_path, "gdp.csv", text.replace(".KD", ".KD.ZG"))
     assert "holds NY.GDP.MKTP.KD.ZG" in refusal(tmp_path, needs)

@@ -16,7 +16,7 @@ from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.changes import NO_CHANGE, Change, editing
 from indexcore.control.diagnosis.trials import Situation, Trial
 from indexcore.control.edits import with_rows, with_series, with_table, with_values
-from indexcore.control.input_changes import TableChanges, series_changes
+from indexcore.control.input_changes import TableChanges, row_keys, series_changes
 from indexcore.control.reconcile import Reconciliation
 from indexcore.english import counted, first_few
 from indexcore.inputs.model import TABLE_KEYS, MarketData, Series
@@ -24,6 +24,7 @@ from indexcore.methodologies.common.wording import as_text
 
 REVISED = "revised"  # the subject of all these trials
 
+_NOT_TEXT = ("date", "year", "available", "base_year")
 _HELD_WHOLE = ("events", "ratings")  # so a row that is lost counts too
 _MOST_TRIED = 12
 
@@ -134,7 +135,7 @@ class _Table:
         self, name: str, was: pd.DataFrame, now: pd.DataFrame | None, last: np.datetime64
     ) -> None:
         self.name, now = name, was.iloc[:0] if now is None else now
-        self._keys = TABLE_KEYS[name]
+        self._keys = row_keys(name, was, now)
         self._columns = [
             str(each) for each in was if each in now and each not in (*self._keys, "name")
         ]
@@ -157,7 +158,7 @@ class _Table:
             was.iloc[at].assign(column=column, now=pd.Series(values, at, object))
             for at, column, values in found
         )
-        texts = {key: str for key in self._keys if key not in ("date", "year")}
+        texts = {key: str for key in self._keys if key not in _NOT_TEXT}
         return rows[~rows.index.duplicated()].sort_index().astype(texts)
 
     def revision(self, first: np.datetime64 | None, last: np.datetime64) -> Revision:
@@ -176,7 +177,8 @@ class _Table:
         return with_table(data, self.name, with_rows(table, rows, self._keys))
 
     def _named(self, row: dict[object, object]) -> str:
-        subject = " ".join(filter(None, (str(row[key]) for key in self._keys if key != "date")))
+        keys = (key for key in TABLE_KEYS[self.name] if key != "date")
+        subject = " ".join(filter(None, (str(row[key]) for key in keys)))
         day = f" of {row['date']:%Y-%m-%d}" if "date" in row else ""
         if (column := row["column"]) == "row":
             return f"row of the {self.name}, {subject}{day} (only the earlier inputs have it)"

@@ -7,8 +7,10 @@ import pandas as pd
 
 from indexcore.arrays import Flags, Values
 from indexcore.english import first_few
+from indexcore.inputs.model import FURTHER_KEYS, TABLE_KEYS
 from indexcore.inputs.parsing import spellings
 from indexcore.inputs.tables.reader import TableReader
+from indexcore.inputs.tables.world_bank import base_year_in
 
 _SHORTENED = re.compile(r"[0-9][.,][0-9]{1,5}E\+[0-9]{2}")  # Excel saves to CSV what a cell shows
 
@@ -78,11 +80,15 @@ def read_gdp(reader: TableReader, _: pd.DataFrame | None) -> pd.DataFrame:
     year, gdp = reader.numbers("year", "ratio", required=True), reader.numbers("gdp", "amount")
     reader.columns["year"].refuse(~np.isin(year, range(1900, 2151)), "is not a year. Correct it.")
     reader.columns["gdp"].refuse(gdp <= 0, "is not above zero. Correct it, or clear the cell.")
+    base = reader.numbers("base_year", "ratio")
+    if (odd := ~np.isnan(base) & ~np.isin(base, range(1900, 2151))).any():
+        reader.columns["base_year"].refuse(odd, "is not a year. Correct it, or clear the cell.")
     reader.note("no-gdp", "ignored", np.isnan(gdp), "have no GDP")
     columns = {
         "country": reader.words("country", spellings.COUNTRY, None),
         "year": year.astype(np.int64),
         "gdp": gdp,
         "available": reader.dates("available"),
+        "base_year": np.where(np.isnan(base), base_year_in(reader.columns["gdp"].heading), base),
     }
-    return reader.frame(columns, ("country", "year"), ~np.isnan(gdp))
+    return reader.frame(columns, (*TABLE_KEYS["gdp"], *FURTHER_KEYS["gdp"]), ~np.isnan(gdp))

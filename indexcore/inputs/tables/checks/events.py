@@ -3,6 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from indexcore.arrays import Values
+from indexcore.bonds.vocabulary import EXCHANGES
+from indexcore.inputs.model import FURTHER_KEYS, TABLE_KEYS
 from indexcore.inputs.parsing import spellings
 from indexcore.inputs.tables.checks.common import listed
 from indexcore.inputs.tables.reader import TableReader
@@ -23,7 +26,11 @@ def read_events(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFrame
         "fraction": fraction,
         "mandatory": reader.words("mandatory", spellings.YES_OR_NO, "false") == "true",
         "new_isin": reader.words("new_isin", spellings.ISIN),
+        "new_nominal": reader.numbers("new_nominal", "percent"),
     }
+    if (lacking := columns["new_nominal"] <= 0).any():
+        reader.columns["new_nominal"].refuse(lacking, "is not above zero. Give it for 100 held.")
+    _only_exchanges_have_several_rows(reader, columns)
     if bonds is not None:
         issued = bonds.set_index("isin")["issue_date"].reindex(columns["isin"]).to_numpy()
         what = (
@@ -34,4 +41,19 @@ def read_events(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFrame
         orphan = (columns["event"] == "funge") & ~pd.Index(columns["new_isin"]).isin(bonds["isin"])
         what = "are funges whose new_isin is not in the bonds table, so no parent gets their amount"
         reader.note("funge-without-parent", "suspect", orphan, what, warning=True)
-    return reader.frame(columns, ("date", "isin", "event"), listed(reader, isins, bonds))
+    return reader.frame(
+        columns, (*TABLE_KEYS["events"], *FURTHER_KEYS["events"]), listed(reader, isins, bonds)
+    )
+
+
+def _only_exchanges_have_several_rows(reader: TableReader, columns: dict[str, Values]) -> None:
+    rows = pd.DataFrame(columns)
+    rivals = rows.duplicated(TABLE_KEYS["events"]) & ~rows.duplicated(
+        [*TABLE_KEYS["events"], "new_isin"]
+    )
+    if (refused := (rivals & ~rows["event"].isin(EXCHANGES)).to_numpy()).any():
+        reader.columns["new_isin"].refuse(
+            refused,
+            "differs from that of an earlier row of the same event. Only an exchange can be into "
+            "several bonds. Remove the wrong row.",
+        )

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from indexcore.arrays import Flags, Integers, Values, as_days
+from indexcore.bonds.vocabulary import EXCHANGES
 from indexcore.errors import InputError
 from indexcore.methodologies.bond_index.data.lookups import NEVER, day_numbers, source
 from indexcore.methodologies.bond_index.definition import BondDefinition
 
 PAR = 100.0
 PAYOUTS = ("redemption", "tender")
-EXCHANGES = ("exchange", "distressed-exchange")
 EXITS = (*PAYOUTS, *EXCHANGES, "funge")
 
 # On one day a tranche first joins its parent. Then a bond's standing changes, it pays, and it may

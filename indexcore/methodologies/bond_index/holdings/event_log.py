@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from indexcore.bonds.vocabulary import EXCHANGES
 from indexcore.log import Fact, Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes, warning_if
-from indexcore.methodologies.bond_index.data.events import EXCHANGES, PAYOUTS, Event
+from indexcore.methodologies.bond_index.data.events import PAYOUTS, Event
 from indexcore.methodologies.bond_index.data.lookups import date_of
 from indexcore.methodologies.bond_index.data.market import Market
 from indexcore.methodologies.bond_index.holdings import event_notices as notices
