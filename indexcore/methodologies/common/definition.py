@@ -31,12 +31,18 @@ _OF_ONE_SERIES = ("name", "aliases", "successor")  # which another `id` does not
 
 
 def parameter(
-    description: str, default: Any = ..., *, unit: str = "", live: bool = False, **limits: Any
+    description: str,
+    default: Any = ...,
+    *,
+    unit: str = "",
+    live: bool | Literal["in part"] = False,
+    **limits: Any,
 ) -> Any:
     """A field that `show`, `--set` and the Parameters sheet know.
 
     A `live` parameter is a named cell that the workbook's formulas read; the others decide which
-    rows and columns there are. The unit "%" marks a fraction, shown as a percentage.
+    rows and columns there are. One that is live "in part" also has a bearing on values that the
+    workbook takes from the core. The unit "%" marks a fraction, shown as a percentage.
     """
     marks: dict[str, Any] = {"unit": unit, "live": live}
     return Field(default, description=description, json_schema_extra=marks, **limits)

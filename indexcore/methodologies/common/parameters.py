@@ -38,7 +38,7 @@ class Parameter:
     unit: str
     clause: str
     choices: tuple[Any, ...]
-    live: bool
+    live: bool | Literal["in part"]
     variation: Variation = _NOT_VARIED
 
     @property
@@ -139,7 +139,7 @@ def _of_value(
         clause = next((clauses[key] for key in (name, parts[-1], parts[0]) if key in clauses), "")
         choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
         description = field.description or ""
-        live = marks["live"] and value is not None
+        live = value is not None and marks["live"]
         # The start, the anchor and the decimals are no rules of a methodology.
         variation = variation_of(field, value, live and parts[0] not in Definition.model_fields)
         yield Parameter(name, value, description, marks["unit"], clause, choices, live, variation)

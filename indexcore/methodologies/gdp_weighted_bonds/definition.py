@@ -32,7 +32,9 @@ class GdpWeightedBonds(BondDefinition):
     )
     min_amount: dict[Currency, Amount] = parameter("Smallest amount outstanding", unit="nominal")
     earlier_min_amount: tuple[EarlierMinimum, ...] = parameter("Earlier smallest amounts", ())
-    amount_decimals: int = parameter("Decimals of an amount outstanding", 0, live=True, ge=0, le=6)
+    amount_decimals: int = parameter(
+        "Decimals of an amount outstanding", 0, live="in part", ge=0, le=6
+    )
     min_maturity_months: int = parameter(
         "Shortest time from the rebalance to maturity", unit="months", ge=0, le=1200
     )

@@ -48,16 +48,18 @@ class YieldSelectedBonds(BondDefinition):
         "Agencies that must give the minimum rating", "either"
     )
     min_bonds: int = parameter("Eligible bonds that a country needs", ge=2)
-    countries: Annotated[int, NotVaried()] = parameter("Countries in the index", live=True, ge=1)
+    countries: Annotated[int, NotVaried()] = parameter(
+        "Countries in the index", live="in part", ge=1
+    )
     bonds_per_country: int = parameter("Largest number of bonds from one country", ge=1)
     tenor: Annotated[float, NotVaried()] = parameter(
-        "Maturity at which yields are compared", unit="years", live=True, gt=0
+        "Maturity at which yields are compared", unit="years", live="in part", gt=0
     )
     days_per_year: Annotated[float, DAY_BASES] = parameter(
         "Length of a year in the interpolation of yields",
         365.25,
         unit="calendar days",
-        live=True,
+        live="in part",
         gt=0,
     )
     reference_bonds: Literal["pool", "top5"] = parameter(
@@ -65,7 +67,7 @@ class YieldSelectedBonds(BondDefinition):
     )
     country_cap: Annotated[
         float, Fitted(0.03, share=0, starts=(1.0, 0.85, 1.2), at_rebalance=True)
-    ] = parameter("Largest weight of a country", unit="%", live=True, gt=0, le=1)
+    ] = parameter("Largest weight of a country", unit="%", live="in part", gt=0, le=1)
     capping_prices: Literal["capping", "selection"] = parameter(
         "Day whose prices fix the capping factors", "capping"
     )

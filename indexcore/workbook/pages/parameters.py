@@ -153,7 +153,7 @@ def _date(value: Any, what: str) -> dt.date | None:
 
 
 def _row(each: Parameter, filled: bool) -> tuple[Any, ...]:
-    acts = "at once" if each.live and filled else "when filled"
+    acts = "at once" if each.live is True and filled else "when filled"
     return each.name, None, each.unit, each.description, each.clause, acts
 
 
