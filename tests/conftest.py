@@ -6,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from indexcore.cli import main
+from tests import quick
 
 settings.register_profile(
     "seeded",
@@ -15,6 +16,10 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.pluginmanager.register(quick.Plugin())
 
 
 def need(present, reason):
