@@ -1,10 +1,11 @@
 """The desk's speed goals, on simulated data. It takes about four minutes.
 
-python -m benchmarks.desk [thousand] [mornings] [ten_thousand] [prices]
+python -m benchmarks.desk [thousand] [mornings] [daily_files] [ten_thousand] [prices]
 """
 
 import datetime as dt
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -158,6 +160,35 @@ def mornings(scratch: Path) -> Iterator[object]:
     yield f"The journal grows by {growth:.0f} bytes for each index and morning."
 
 
+def daily_files(scratch: Path) -> Iterator[object]:
+    """One file of NAVs and one of levels for each day, after a file with the earlier history."""
+    later: dict[int, float] = {}
+    for count in (30, 1_250):
+        desk = FundDesk(folder := scratch / str(count), 6, funds=12)
+        text = (folder / "desk.toml").read_text("utf-8")
+        (folder / "desk.toml").write_text(re.sub(r"/X[0-9]+\.csv", "", text), "utf-8")
+        levels = {f"X{n}": pd.Series(own, DAYS[-len(own) :]) for n, own in enumerate(desk.levels)}
+        tables = {"data/nav": desk.series, "official/levels": pd.DataFrame(levels)}
+        rows = {
+            name: [
+                [f"{day:%F},{series},{v}\n" for series, v in row.items()]
+                for day, row in own.to_dict("index").items()
+            ]
+            for name, own in tables.items()
+        }
+        runs = []
+        for back in range(count + 3, 0, -1):
+            for name, days in rows.items():
+                lines = chain(*days[0 if back == count + 3 else -back : 1 - back or None])
+                path = folder / f"{name}_{DAYS[-back]:%Y%m%d}.csv"
+                path.write_text("date,id,value\n" + "".join(lines), "utf-8")
+            if back <= 4:
+                runs.append(cost("morning", folder, "--date", f"{DAYS[-back]:%F}").cpu)
+        later[count] = min(runs[1:])
+        yield f"The first morning with {count:,} files in each folder takes {runs[0]:.3g} s of CPU."
+    yield Ratio("Six indices, 1,250 daily files beside 30, CPU", later[1_250], later[30], 1.5)
+
+
 def ten_thousand(scratch: Path) -> Iterator[object]:
     desk = FundDesk(scratch, 10_000)
     first = cost("morning", scratch, "--date", desk.deliver(0))
@@ -193,7 +224,9 @@ def prices(scratch: Path) -> Iterator[object]:
 
 
 def main(names: list[str]) -> None:
-    every = {each.__name__: each for each in (thousand, mornings, ten_thousand, prices)}
+    every = {
+        each.__name__: each for each in (thousand, mornings, daily_files, ten_thousand, prices)
+    }
     print(f"{os.cpu_count()} cores, load {psutil.getloadavg()[0]:.1f}")
     for name in names or every:
         with tempfile.TemporaryDirectory() as scratch:

@@ -1,7 +1,10 @@
 """Reads a morning's files, and works out what they add to the journal."""
 
 import datetime as dt
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +13,7 @@ import pandas as pd
 
 from indexcore.arrays import as_date
 from indexcore.desk.checking.case import Feed, Received
+from indexcore.desk.dated_files import DatedFiles, Memory, completed, digest
 from indexcore.desk.desk_file import located
 from indexcore.desk.journal.database import Additions, Journal
 from indexcore.desk.journal.feeds import Change, FeedName, Kind, add_change, read_deliveries
@@ -19,9 +23,12 @@ from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs import sources
 from indexcore.inputs.contents import Contents, FileCache, NoSuchFile
-from indexcore.inputs.loading import load
+from indexcore.inputs.editions import ROWS_CORRECTED
+from indexcore.inputs.given_data import NOT_READ
+from indexcore.inputs.loading import ABSENT, load
 from indexcore.inputs.model import MarketData, Needs, Series
 from indexcore.inputs.official import OFFICIAL, NoOfficialLevel, OfficialLevels, read_official
+from indexcore.inputs.series.joining import CORRECTED, Joined
 from indexcore.inputs.series.places import Absent
 from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.definition import Definition
@@ -48,6 +55,13 @@ _ENDS_EARLY = Notice(
     warning=True,
 )
 
+_OLDER_FILES = Notice(
+    "older-files",
+    "ignored",
+    "The journal has the values of {count:,} older dated files, which have not changed and are "
+    "not read again.",
+)
+
 
 class Location(NamedTuple):
     path: str  # as in desk.toml
@@ -72,6 +86,8 @@ class Receiver:
     _taken: dict[FeedName, _Taken] = field(default_factory=dict)
     _by_needs: dict[Needs, Received] = field(default_factory=dict)
     _known: dict[FeedName, Feed] = field(default_factory=dict)
+    _remembered: set[FeedName] = field(default_factory=set)
+    _dated: DatedFiles = field(default_factory=lambda: DatedFiles({}, frozenset()))
 
     def inputs(self, definition: Definition, additions: Additions) -> Received:
         if (needs := definition.needs()) not in self._by_needs:
@@ -80,17 +96,17 @@ class Receiver:
 
     def _inputs(self, needs: Needs, additions: Additions) -> Received:
         series = [self._before("series", need.id) for need in needs.series]
-        known = [feed.name.name for feed in series if feed.deliveries]
         tables = [self._before("table", name) for name in needs.tables + needs.optional_tables]
-        path, absent = located(self.folder, self.location.path), ""
+        absent = ""
         try:
-            data = load(files := self.cache.contents(path), needs, may_be_empty=known)
+            files, data = self._read(repr(needs), partial(self._load, needs))
         except InputError as error:
             if (arrived := self._arrived(needs, error)) is None:
                 raise
             data, absent = arrived
         if absent and tables:  # one table without the others says nothing of what is withdrawn
             return _received([_Taken(feed, []) for feed in (*series, *tables)], data, absent)
+        data = _revised(data, {feed.name.name: feed for feed in (*series, *tables)})
         marked = {e.subject: e.last for e in data.log if e.kind == "gap"}
         taken = [
             self._series(feed, data.series.get(name), marked.get(name), data, additions)
@@ -100,7 +116,64 @@ class Receiver:
         if tables:
             window = self._window(data)
             taken += [self._table(feed, files, data, window, additions) for feed in tables]
+        if not absent:
+            self._remember(repr(needs), data, additions)
         return _received(taken, data, absent)
+
+    def _read(
+        self,
+        what: str,
+        read: Callable[[Contents, bool], MarketData],
+        also_read: Sequence[Path] = (),
+    ) -> tuple[Contents, MarketData]:
+        """Without the older dated files, if `what` has been read from each of them as it is now.
+
+        `read` is told whether they are left out. If it fails then, it is given all files.
+        """
+        path = located(self.folder, self.location.path)
+        self._dated = dated = DatedFiles.of(files := self.cache.contents(path, also_read))
+        memory, data = self._memory("read", f"{digest(what):x}"), None
+        if dated.older and all(memory.has(dated.stamps[old]) for old in dated.older):
+            with suppress(InputError):
+                recent = self.cache.without(dated.older).contents(path, also_read)
+                files, data = recent, read(recent, True)
+                entry = _OLDER_FILES.about(self.location.path, count=len(dated.older))
+                data = replace(data, log=(*data.log, entry))
+        return files, data or read(files, False)
+
+    def _remember(self, what: str, data: MarketData, additions: Additions) -> None:
+        """Once the journal has taken the values. A file that could not be read is tried again."""
+        memory = self._memory("read", f"{digest(what):x}")
+        unread = {Path(entry.subject).name for entry in data.log if entry.code == NOT_READ.code}
+        if self._dated.stamps and memory.name not in self._remembered:
+            self._remembered.add(memory.name)
+            stamps = self._dated.stamps.items()
+            memory.add(additions, (stamp for file, stamp in stamps if file.name not in unread))
+
+    def _memory(self, kind: Kind, name: str) -> Memory:
+        return Memory(self.journal, FeedName(self.location.source, kind, name), self.run)
+
+    def _dated_memory(self, feed: FeedName) -> Memory:
+        return self._memory("dated", f"{feed.kind} {feed.name}")
+
+    def _load(self, needs: Needs, files: Contents, is_recent: bool) -> MarketData:
+        feeds = (self._before("series", need.id) for need in needs.series)
+        known = {feed.name.name: feed.name for feed in feeds if feed.deliveries}
+        if not is_recent:
+            return load(files, needs, may_be_empty=known)
+        # A rate that has ceased is in the older files alone.
+        older = {name for name, feed in known.items() if self._dated_memory(feed).until}
+        series = tuple(replace(n, optional=n.optional or n.id in older) for n in needs.series)
+        data = load(files, replace(needs, series=series), may_be_empty=known)
+        if "bonds" in data.tables and self._has_old_newcomer(data):
+            raise InputError("A newly listed bond may have rows in the older files.")
+        log = (e for e in data.log if e.code != ABSENT.code or e.subject not in older)
+        return replace(data, log=tuple(log))
+
+    def _has_old_newcomer(self, data: MarketData) -> bool:
+        window, bonds = self._window(data), data.tables["bonds"]
+        is_old = ~(bonds["issue_date"] > window.first)
+        return bool((is_old & ~bonds["isin"].isin(window.known_bonds)).any())
 
     def _arrived(self, needs: Needs, error: InputError) -> tuple[MarketData, str] | None:
         """If the only fault is that known inputs are absent: the others, and what to say."""
@@ -145,23 +218,28 @@ class Receiver:
         """The `sources.toml` of the index's inputs may describe this file too."""
         described = located(self.folder, inputs.path) / sources.FILE_NAME
         also_read = [described] * described.is_file()
-        path = located(self.folder, self.location.path)
         before = self._before("official", definition.ticker)
+        names = definition.ticker, definition.aliases()
+
+        def read(files: Contents, is_recent: bool) -> MarketData:
+            return read_official(files, *names) or MarketData()
+
         try:
-            files = self.cache.contents(path, also_read)
-            data = read_official(files, definition.ticker, definition.aliases())
+            data = self._read(repr(names), read, also_read)[1]
         except NoOfficialLevel:
-            data = None
+            data = MarketData()
         except Absent as error:
             return _received([_Taken(before, [])], MarketData(), str(error))
         except NoSuchFile as error:
             if not (before.deliveries and self._has_delivered()):
                 raise
             return _received([_Taken(before, [])], MarketData(), self._no_file(error))
-        given = data.series[OFFICIAL] if data else None
+        data = _revised(data, {OFFICIAL: before})
+        given = data.series.get(OFFICIAL)
         marks = given.marked.tolist() if isinstance(given, OfficialLevels) else []
-        data = data or MarketData()
         taken = self._series(before, given, max(marks, default=None), data, additions)
+        if given:
+            self._remember(repr(names), data, additions)
         return _received([taken], data)
 
     def _before(self, kind: Kind, name: str) -> Feed:
@@ -182,6 +260,11 @@ class Receiver:
         name = before.name.name
         if given is None:
             return _Taken(before, [_NOT_DELIVERED.about(name)] * bool(before.deliveries))
+        assert isinstance(given, Joined)
+        memory, stamps = self._dated_memory(before.name), self._dated.stamps
+        if before.deliveries and (given.is_dated or memory.until):
+            old = {p.path for p in given.parts if p.path and memory.has(stamps.get(p.path))}
+            given = completed(given, before.series(), memory.until, old)
         if taken := self._taken.get(before.name):
             if not _same(given, taken.given):
                 raise InputError(
@@ -189,6 +272,9 @@ class Receiver:
                     f"{given.source}, and {taken.feed.origin}. Give the two series different ids."
                 )
             return taken
+        if given.is_dated:
+            own = (stamps[part.path] for part in given.parts if part.path and part.path in stamps)
+            memory.add(additions, own, given.dates[-1])
         change = series_change(before.deliveries, given, name, marked_until)
         taken = self._with(before, change, given.source, data, additions)._replace(given=given)
         if before.deliveries and taken.feed.series().dates[-1] > given.dates[-1]:
@@ -205,8 +291,15 @@ class Receiver:
         if (given := data.tables.get(name, None if known is None else known[:0])) is None:
             return _Taken(before, [])
         if name not in data.tables and not _has_table(files, name):
-            return _Taken(before, [_NO_TABLE.about(name)])
-        change = table_change(name, known, given, window)
+            is_archived = bool(self._dated_memory(before.name).until)
+            return _Taken(before, [replace(_NO_TABLE, warning=not is_archived).about(name)])
+        memory = self._dated_memory(before.name)
+        is_dated = bool(given.attrs.get("is_dated"))
+        if is_dated:
+            memory.add(additions, (), data.tables["prices"]["date"].max().to_datetime64())
+        # Rows of dated files are lacking because those files are old, and not as withdrawn.
+        until = None if memory.until is None else pd.Timestamp(memory.until)
+        change = table_change(name, known, given, window, pd.Timestamp.max if is_dated else until)
         origin = given.attrs.get("source", _IN_THE_JOURNAL)
         taken = self._with(before, change, origin, data, additions)
         if name == "prices" and window.known_until and window.known_until > given["date"].max():
@@ -245,11 +338,30 @@ def _ending_early(taken: _Taken, last: dt.date) -> _Taken:
     return _Taken(replace(taken.feed, until=last), [*taken.log, entry], taken.given)
 
 
-def _same(one: Series, other: Series | None) -> bool:
-    return one is other or (
-        other is not None
-        and np.array_equal(one.dates, other.dates)
-        and np.array_equal(one.values, other.values)
+def _same(one: Joined, other: Series | None) -> bool:
+    if other is None or one is other:
+        return one is other
+    # One index may have had the older files read, and the other not.
+    start = max(one.dates[0], other.dates[0]) if one.is_dated else min(one.dates[0], other.dates[0])
+    own, theirs = one.dates >= start, other.dates >= start
+    return np.array_equal(one.dates[own], other.dates[theirs]) and np.array_equal(
+        one.values[own], other.values[theirs]
+    )
+
+
+def _revised(data: MarketData, before: Mapping[str, Feed]) -> MarketData:
+    """A correction of what the journal knows is reported once, as a revision, and only logged."""
+
+    def is_known(entry: LogEntry) -> bool:
+        name = str(entry.facts["heading"]) if entry.code == ROWS_CORRECTED else entry.subject
+        if entry.code not in (CORRECTED.code, ROWS_CORRECTED) or not before[name].deliveries:
+            return False
+        return entry.code == ROWS_CORRECTED or as_date(before[name].series().dates[-1]) >= (
+            entry.last or dt.date.max
+        )
+
+    return replace(
+        data, log=tuple(replace(e, warning=False) if is_known(e) else e for e in data.log)
     )
 
 

@@ -54,8 +54,14 @@ class FileCache:
     It does not notice a file that changes, so it serves one run, and one thread.
     """
 
-    def __init__(self) -> None:
-        self._memo = notes.Memo()
+    def __init__(self, hidden: frozenset[Path] = frozenset()) -> None:
+        self._memo, self._files, self._hidden = notes.Memo(), notes.Memo(), hidden
+
+    def without(self, hidden: frozenset[Path]) -> "FileCache":
+        """A view of the same files in which no folder lists these."""
+        view = self._memo.get(("without", hidden), lambda: FileCache(hidden))
+        view._files = self._files
+        return view
 
     def contents(self, data: object, also_read: Iterable[Path] = ()) -> "Contents":
         """What `load` and `read_official` take in place of `data`.
@@ -72,10 +78,12 @@ class FileCache:
 
     def listing(self, folder: Path) -> dict[str, Path]:
         """By name, in order."""
-        return self._memo.get(
-            ("listing", folder),
-            lambda: {name: folder / name for name in sorted(os.listdir(folder))},  # noqa: PTH208
-        )
+
+        def listed() -> dict[str, Path]:
+            hidden = {path.name for path in self._hidden if path.parent == folder}
+            return {name: folder / name for name in sorted(set(os.listdir(folder)) - hidden)}  # noqa: PTH208
+
+        return self._memo.get(("listing", folder), listed)
 
     def real_name(self, folder: Path, name: str) -> str:
         """As on Windows, case does not matter."""
@@ -96,7 +104,7 @@ class FileCache:
 
     def open(self, path: Path, name: str, style: Style) -> OpenFile:
         known = "file", os.path.abspath(path), name, style  # noqa: PTH100
-        return self._memo.get(known, lambda: _opened(path, name, style))
+        return self._files.get(known, lambda: _opened(path, name, style))
 
 
 def _opened(path: Path, name: str, style: Style) -> OpenFile:

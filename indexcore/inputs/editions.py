@@ -1,14 +1,19 @@
 """The order among editions of one download: a later one corrects an earlier one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from indexcore.arrays import Values
+from indexcore.inputs.contents import may_hold_data
+from indexcore.inputs.formats.file_kinds import stem
 from indexcore.inputs.formats.sheet import Origin
 from indexcore.inputs.parsing.file_names import Period, family, periods_in, version_in
+
+ROWS_CORRECTED = "rows-corrected"  # the log's code, where a table's rows are corrected
 
 
 class Edition(NamedTuple):
@@ -39,6 +44,35 @@ def _corrects(one: Origin, other: Origin) -> bool:
     return is_later(one.label, other.label)
 
 
+def is_dated(name: str) -> bool:
+    return any(_edition(name).periods)
+
+
+def _oldest_first(names: Sequence[tuple[str, ...]]) -> list[int]:
+    """The positions of these files and sheets, by their names."""
+    # If one name shows that a download writes its month first, all its names are sorted so.
+    periods = [(family(name), _edition(name).periods) for name, *_ in names]
+    month_first = {name for name, (dmy, mdy) in periods if mdy and not dmy}
+
+    def age(at: int) -> list[tuple[Period, tuple[int, ...]]]:
+        reading = periods[at][0] in month_first
+        return [(each.periods[reading], each.version) for each in map(_edition, names[at])]
+
+    return sorted(range(len(names)), key=age)
+
+
+def dated_downloads(paths: Iterable[Path]) -> list[list[Path]]:
+    """Of each download whose files have a date in their names, the files from the oldest on."""
+    downloads: dict[tuple[Path, str], list[Path]] = {}
+    for path in sorted(paths, key=str):
+        if may_hold_data(path) and is_dated(name := stem(path)):
+            downloads.setdefault((path.parent, family(name)), []).append(path)
+    return [
+        [own[at] for at in _oldest_first([(stem(path),) for path in own])]
+        for own in downloads.values()
+    ]
+
+
 def superseded(items: Values, owners: Values, origins: Sequence[Origin]) -> tuple[Values, Values]:
     """The rows that a later edition has again, and for each the row that takes its place.
 
@@ -46,15 +80,7 @@ def superseded(items: Values, owners: Values, origins: Sequence[Origin]) -> tupl
     """
     names = [(origin.label, origin.sheet) for origin in origins]
     families = np.unique([family(label) for label, _ in names], return_inverse=True)[1][owners]
-    # If a name shows that this download writes its month first, all its names are sorted so.
-    periods = [(family(name), _edition(name).periods) for name, _ in names]
-    month_first = {name for name, (dmy, mdy) in periods if mdy and not dmy}
-
-    def age(at: int) -> list[tuple[Period, tuple[int, ...]]]:
-        reading = periods[at][0] in month_first
-        return [(each.periods[reading], each.version) for each in map(_edition, names[at])]
-
-    ranks = np.argsort(sorted(range(len(names)), key=age))
+    ranks = np.argsort(_oldest_first(names))
     order = np.lexsort((ranks[owners], families, items))
     ends = np.flatnonzero(np.append(np.diff(items[order]) | np.diff(families[order]), 1))
     newest = order[np.repeat(ends, np.diff(ends, prepend=-1))]

@@ -16,7 +16,7 @@ from indexcore.inputs.parsing.cells import key
 from indexcore.inputs.parsing.dates import read_dates
 from indexcore.inputs.parsing.file_names import family, subject_of
 from indexcore.inputs.parsing.numbers import read_numbers
-from indexcore.inputs.series.joining import Part, join, read_part
+from indexcore.inputs.series.joining import Joined, Part, join, read_part
 from indexcore.inputs.series.places import Absent, Wanted
 from indexcore.inputs.series.search import SheetIndex, in_named_sheets
 from indexcore.inputs.sources import Entry
@@ -40,7 +40,7 @@ class NoOfficialLevel(Absent):
 
 
 @dataclass(frozen=True)
-class OfficialLevels(Series):
+class OfficialLevels(Joined):
     """With the dated rows after the last level, which the reader of the file expects checked."""
 
     marked: Dates = field(default_factory=lambda: as_days([]))  # with a marker such as #N/A
@@ -82,9 +82,8 @@ def read_official(
         )
     series, log = join(need, parts)
     given.use(OFFICIAL, [part.column.sheet for part in parts], entry)
-    levels = OfficialLevels(
-        series.id, series.dates, series.values, series.source, *_rows_after(series, parts)
-    )
+    marked, blank = _rows_after(series, parts)
+    levels = OfficialLevels(**vars(series), marked=marked, blank=blank)
     return given.described(MarketData({OFFICIAL: levels}, log=(*log, *_our_own(parts))))
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from indexcore.arrays import Flags, Integers
 from indexcore.desk.journal.database import Additions, Journal, from_iso, iso
 
-Kind: TypeAlias = Literal["series", "table", "official"]
+# The last two hold no values, but what is remembered of dated files: see `desk/dated_files.py`.
+Kind: TypeAlias = Literal["series", "table", "official", "read", "dated"]
 Value: TypeAlias = float | str | None
 
 NEW, REVISED, WITHDRAWN = 0, 1, 2  # how a stored value relates to what was known before

@@ -71,8 +71,13 @@ def known_rows(
 
 
 def table_change(
-    name: str, known: pd.DataFrame | None, given: pd.DataFrame, window: Window
+    name: str,
+    known: pd.DataFrame | None,
+    given: pd.DataFrame,
+    window: Window,
+    kept_until: pd.Timestamp | None = None,
 ) -> Change:
+    """A row up to the day `kept_until` is not withdrawn if the files lack it."""
     if known is None:
         return Change(list(_packed(given, np.zeros(len(given), np.int8))))
     remarks: list[str] = []
@@ -83,7 +88,10 @@ def table_change(
     differing = {column: compared.revised(column) for column in compared.columns}
     late = _late(name, known, given, compared.added, window)
     revised = np.logical_or.reduce([late, *differing.values()])
-    gone, warning = _withdrawn(name, known, given, compared.removed, window)
+    absent = compared.removed
+    if kept_until and name not in ("bonds", "gdp"):
+        absent = absent & (known["date"] > kept_until).to_numpy()
+    gone, warning = _withdrawn(name, known, given, absent, window)
     count = int(revised.sum() + gone.sum())
     if name in FURTHER_KEYS:  # the other rows of a key are stored again
         known_keys, keys = key_numbers(TABLE_KEYS[name], known, given)

@@ -50,6 +50,7 @@ def subject_of(name: str) -> str:
     return _PADDING.sub("", without_edition(name)).strip(" _-")
 
 
+@lru_cache(maxsize=16_384)
 def family(stem: str) -> str:
     """What all editions of a download have in common."""
     return key(without_edition(stem))

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,13 +11,14 @@ from indexcore.arrays import Dates, Floats, Values, as_date
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs import notes
-from indexcore.inputs.editions import superseded
+from indexcore.inputs.editions import is_dated, superseded
 from indexcore.inputs.formats.sheet import Column
 from indexcore.inputs.log_summaries import by_run, condensed, spanning
 from indexcore.inputs.model import Series, SeriesKind, SeriesNeed
 from indexcore.inputs.parsing import headings as words
 from indexcore.inputs.parsing.cells import key, shape, shown
 from indexcore.inputs.parsing.dates import read_dates
+from indexcore.inputs.parsing.file_names import day_in
 from indexcore.inputs.parsing.numbers import read_numbers
 from indexcore.inputs.parsing.split_numbers import doubt_split
 from indexcore.inputs.series.leftovers import note_leftovers
@@ -101,6 +104,20 @@ class Part:
     positions: Values  # of each value in the column
     log: list[LogEntry]
     monthly: bool = False  # a rate with one value a month, which may be that month's average
+
+
+class Share(NamedTuple):
+    """The days that one file gave to a series."""
+
+    path: Path | None
+    days: Dates
+    is_daily: bool  # the file is named after one day
+
+
+@dataclass(frozen=True, kw_only=True)
+class Joined(Series):
+    parts: tuple[Share, ...] = ()
+    is_dated: bool = False  # a file with a date in its name is among them
 
 
 def read_part(place: Place, need: SeriesNeed, unit: str = "") -> Part:
@@ -225,7 +242,7 @@ def _other_prices(place: Place) -> list[str]:
 
 def join(
     need: SeriesNeed, parts: list[Part], entry: Entry | None = None, beside: Collection[str] = ()
-) -> tuple[Series, list[LogEntry]]:
+) -> tuple[Joined, list[LogEntry]]:
     """One series from all its parts, which must agree unless one is a later edition of the other.
 
     The series' `entry` and the names of the files `beside` it serve the message if they do not.
@@ -265,7 +282,10 @@ def join(
         days, values = days[~again], values[~again]
     sources = list(dict.fromkeys(map(_source, parts)))
     source = " and ".join(sources) if len(sources) < 5 else first_few(sources, 3)
-    return Series(need.id, days, values, source), log
+    files = [(part.place.origin, part.days) for part in parts]
+    shares = tuple(Share(file.path, own, bool(day_in(file.label))) for file, own in files)
+    dated = any(file.path and is_dated(file.label) for file, _ in files)
+    return Joined(need.id, days, values, source, parts=shares, is_dated=dated), log
 
 
 def _source(part: Part) -> str:

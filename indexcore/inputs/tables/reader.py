@@ -8,9 +8,10 @@ import pandas as pd
 
 from indexcore.arrays import Dates, Flags, Floats, Values
 from indexcore.errors import InputError
-from indexcore.inputs.editions import superseded
+from indexcore.inputs.editions import ROWS_CORRECTED, is_dated, superseded
 from indexcore.inputs.formats.sheet import Column, Sheet
 from indexcore.inputs.log_summaries import spanning
+from indexcore.inputs.model import FURTHER_KEYS, TABLE_KEYS
 from indexcore.inputs.parsing.cells import Cell, has_no_value, shown
 from indexcore.inputs.parsing.dates import read_dates
 from indexcore.inputs.parsing.numbers import Meaning, read_numbers
@@ -21,7 +22,6 @@ from indexcore.inputs.tables.headings import Header
 from indexcore.inputs.tables.stacking import stacked
 from indexcore.log import Fact, Kind, LogEntry, Notice
 
-ROWS_CORRECTED = "rows-corrected"
 _UNITS_OF = {"coupon": RATE_UNITS, "yield": RATE_UNITS, "amount": AMOUNT_UNITS, "gdp": AMOUNT_UNITS}
 _DATE_COLUMNS = (
     "date",
@@ -207,10 +207,9 @@ class TableReader:
                 raise DisagreementError(str(fault))
         self.note("repeated-rows", "ignored", later, "repeat an earlier row exactly")
 
-    def frame(
-        self, columns: dict[str, Values], keys: tuple[str, ...], kept: Flags | None = None
-    ) -> pd.DataFrame:
-        """The table, with one row for each value of `keys`."""
+    def frame(self, columns: dict[str, Values], kept: Flags | None = None) -> pd.DataFrame:
+        """The table, with one row for each value of its keys."""
+        keys = [*TABLE_KEYS[self.table], *FURTHER_KEYS.get(self.table, ())]
         groups = (
             pd.DataFrame({name: columns[name] for name in keys})
             .groupby(list(keys), dropna=False)
@@ -247,4 +246,6 @@ def as_frame(columns: "dict[str, Values | pd.Categorical]", sheet: Sheet) -> pd.
 
     frame = pd.DataFrame({name: typed(values) for name, values in columns.items()}, copy=False)
     frame.attrs["source"] = str(sheet.origin)
+    origins = (member.origin for member in sheet.members)
+    frame.attrs["is_dated"] = any(origin.path and is_dated(origin.label) for origin in origins)
     return frame

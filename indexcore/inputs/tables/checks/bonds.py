@@ -65,4 +65,4 @@ def read_bonds(reader: TableReader, _: pd.DataFrame | None) -> pd.DataFrame:
         "accrual_start": accrual_start,
         "month_end": np.array([_AS_STORED[word] for word in month_end], dtype=object),
     }
-    return reader.frame(columns, ("isin",))
+    return reader.frame(columns)

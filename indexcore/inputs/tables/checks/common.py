@@ -7,7 +7,6 @@ import pandas as pd
 
 from indexcore.arrays import Flags, Values
 from indexcore.english import first_few
-from indexcore.inputs.model import FURTHER_KEYS, TABLE_KEYS
 from indexcore.inputs.parsing import spellings
 from indexcore.inputs.tables.reader import TableReader
 from indexcore.inputs.tables.world_bank import base_year_in
@@ -55,7 +54,7 @@ def read_amounts(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFram
         what = "have an amount like 1.23E+10, which Excel may have rounded. Export all its digits"
         reader.note("shortened-amounts", "suspect", cut, what, warning=True)
     columns = {"date": days, "isin": np.asarray(isins, object), "amount": amount}
-    return reader.frame(columns, ("date", "isin"), listed(reader, isins, bonds))
+    return reader.frame(columns, listed(reader, isins, bonds))
 
 
 def read_ratings(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFrame:
@@ -73,7 +72,7 @@ def read_ratings(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFram
         "sp": reader.words("sp", spellings.SP),
         "moodys": reader.words("moodys", spellings.MOODYS),
     }
-    return reader.frame(columns, ("date", "country", "isin"), listed(reader, coded, bonds))
+    return reader.frame(columns, listed(reader, coded, bonds))
 
 
 def read_gdp(reader: TableReader, _: pd.DataFrame | None) -> pd.DataFrame:
@@ -91,4 +90,4 @@ def read_gdp(reader: TableReader, _: pd.DataFrame | None) -> pd.DataFrame:
         "available": reader.dates("available"),
         "base_year": np.where(np.isnan(base), base_year_in(reader.columns["gdp"].heading), base),
     }
-    return reader.frame(columns, (*TABLE_KEYS["gdp"], *FURTHER_KEYS["gdp"]), ~np.isnan(gdp))
+    return reader.frame(columns, ~np.isnan(gdp))

@@ -5,7 +5,7 @@ import pandas as pd
 
 from indexcore.arrays import Values
 from indexcore.bonds.vocabulary import EXCHANGES
-from indexcore.inputs.model import FURTHER_KEYS, TABLE_KEYS
+from indexcore.inputs.model import TABLE_KEYS
 from indexcore.inputs.parsing import spellings
 from indexcore.inputs.tables.checks.common import listed
 from indexcore.inputs.tables.reader import TableReader
@@ -41,9 +41,7 @@ def read_events(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFrame
         orphan = (columns["event"] == "funge") & ~pd.Index(columns["new_isin"]).isin(bonds["isin"])
         what = "are funges whose new_isin is not in the bonds table, so no parent gets their amount"
         reader.note("funge-without-parent", "suspect", orphan, what, warning=True)
-    return reader.frame(
-        columns, (*TABLE_KEYS["events"], *FURTHER_KEYS["events"]), listed(reader, isins, bonds)
-    )
+    return reader.frame(columns, listed(reader, isins, bonds))
 
 
 def _only_exchanges_have_several_rows(reader: TableReader, columns: dict[str, Values]) -> None:
