@@ -30,7 +30,7 @@ from indexcore.methodologies.common.parameters import (
 from indexcore.methodologies.registry import METHODOLOGIES, methodology_of
 
 _BUILT_IN = Path(__file__).parent
-_OF_ONE_TICKER = ("isin", "guideline")
+_OF_ONE_TICKER = ("isin", "guideline", "live_date")
 # Many definitions are based on the same few. Nothing may change the nested tables in place.
 _loaded = lru_cache(maxsize=32)(tomllib.loads)
 
@@ -180,6 +180,13 @@ def _amendments_reached(done: Calculation[Definition]) -> list[LogEntry]:
         for since, changes in amendments_in_words(done.definition).items()
         if since <= last
     ]
+
+
+def live_date(definition: Definition) -> dt.date | None:
+    """A definition that an earlier release recorded has none, so the built-in one is asked."""
+    if definition.live_date is None and definition.ticker in tickers():
+        return built_in(definition.ticker).live_date
+    return definition.live_date
 
 
 def departures(definition: Definition) -> list[str] | None:

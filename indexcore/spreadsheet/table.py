@@ -7,6 +7,7 @@ A formula names columns by key, in braces:
     {Basket.level}     another table's column; two tables line up at their last rows
     {Basket.level:}    its whole column     {Basket.level@0} its first row, fixed (-1: its last)
     {Basket.level@9:}  its column from that row down
+    {Basket.level@9:20} its column from one row to another
 
 Parameters appear by their cell names (`parameters.cell_name`).
 """
@@ -71,7 +72,7 @@ class Table:
 
 _REFERENCE = re.compile(
     r"\{(?:(?P<table>\w+)\.(?!\.))?(?P<key>\w+)(?:\.\.(?P<to>\w+))?"
-    r"(?:(?P<shift>[+-]\d+)|(?:@(?P<fixed>-?\d+))?(?P<whole>:)?)\}"
+    r"(?:(?P<shift>[+-]\d+)|(?:@(?P<fixed>-?\d+))?(?P<whole>:(?P<until>-?\d+)?)?)\}"
 )
 
 
@@ -105,6 +106,8 @@ class Addresses:
             left, right = table.letters[match["key"]], table.letters[match["to"] or match["key"]]
             last_row = table.first_row + max(table.rows, 1) - 1
             row = table.first_row + int(match["fixed"] or 0) % max(table.rows, 1)
+            if match["until"]:
+                last_row = table.first_row + int(match["until"]) % table.rows
             if match["whole"]:
                 cells = f"${left}${row}:${right}${last_row}"
             elif match["fixed"]:
@@ -121,6 +124,16 @@ class Addresses:
     def formula(self, formula: str) -> Formula:
         """For a cell outside any table."""
         return self.compile(formula)(0)
+
+
+def over_rows(formula: str, first: int, last: int) -> str:
+    """A formula for one row as one over those rows, which are counted from the last, as -1."""
+
+    def spanned(match: re.Match[str]) -> str:
+        shift = int(match["shift"] or 0)
+        return f"{{{match['table']}.{match['key']}@{first + shift}:{last + shift}}}"
+
+    return _REFERENCE.sub(spanned, formula)
 
 
 def _sheet_prefix(table: Table) -> str:

@@ -11,6 +11,7 @@ from indexcore.log import Fact, LogEntry, Notice
 from indexcore.spreadsheet.calculation_settings import ROUNDED, unusual_settings
 from indexcore.spreadsheet.style import PREFIX
 from indexcore.spreadsheet.writer import HEADING_ROW
+from indexcore.workbook.factsheet.page import FACTSHEET, OURS
 from indexcore.workbook.pages.cover import COVER
 from indexcore.workbook.pages.data_log import DATA_LOG
 from indexcore.workbook.pages.parameters import PARAMETERS, READINGS
@@ -37,7 +38,8 @@ _DROPPED = (
 )  # fmt: skip
 _WRITTEN_LAST = (DATA_LOG, RECORD, SIGN_OFF)
 _NAMED = 5
-_NOT_TABLES = (COVER, PARAMETERS, VERIFICATION, RECONCILIATION)  # or not only tables
+# Or not only tables.
+_NOT_TABLES = (COVER, PARAMETERS, VERIFICATION, RECONCILIATION, FACTSHEET, FACTSHEET + OURS)
 
 
 def _dropped(code: str, sentence: str) -> Notice:
@@ -124,7 +126,8 @@ def _of_our_sheet(own: OwnParts, name: str, sheet: Any, data: MarketData) -> Ite
         yield _TYPED_OVER, {"items": places}
     if name.startswith(INPUTS) and (columns := _unread(sheet, own.book[name], data)):
         yield _COLUMNS, {"items": tuple(columns)}
-    if len(sheet._charts) > (name in (COVER, RECONCILIATION) and own.stored.record.finished):
+    ours = 1 if name == COVER else len(own.book[name]._charts) if name in own.book else 0
+    if len(sheet._charts) > ours * own.stored.record.finished:
         yield _CHARTS, {}
 
 

@@ -23,6 +23,7 @@ from indexcore.spreadsheet.style import AMOUNT, DATE, decimals
 from indexcore.spreadsheet.table import Addresses
 from indexcore.spreadsheet.writer import Writer, empty_book
 from indexcore.workbook.dropped_additions import dropped_additions
+from indexcore.workbook.factsheet.page import Factsheet, figures_agree
 from indexcore.workbook.material_facts import (
     NOT_CHECKED,
     NOTE_ON_THE_DATA,
@@ -81,17 +82,22 @@ def finished_book(
 
     official = [official_table(findings.reconciliation.supplied)] if findings else []
     history = history_table(calculation, content.level)
-    plain_tables = [*content.inputs, *official, *content.workings, history]
+    factsheet = Factsheet(calculation, content, writer.book)
+    plain_tables = [*content.inputs, *official, *factsheet.workings, history]
     verification = verification_table(calculation)
     reconciliation = [reconciliation_table(findings)] if findings else []
-    addresses = Addresses([*plain_tables, verification, *reconciliation])
 
     cover = Cover.of_index(writer, definition)
+    figures = factsheet.write(writer, Addresses(plain_tables), compared=bool(findings))
+    plain_tables.insert(-1, figures)
+    addresses = Addresses([*plain_tables, verification, *reconciliation])
+    content = replace(content, checks=[*content.checks, figures_agree(figures)])
     options = run_options(layout.windowed, calculation.end, window)
     write_parameters(writer, definition, options, filled=True)
     write_readings(writer, definition)
     for table in plain_tables:
         writer.table(table, addresses)
+    factsheet.chart(plain_tables)
     write_verification(writer, verification, content, addresses)
     if findings:
         write_reconciliation(writer, reconciliation[0], findings, addresses)

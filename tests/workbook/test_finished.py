@@ -153,7 +153,7 @@ def test_missing_the_target_volatility_does_not_fail(tmp_path):
 def test_the_workbook_standard(books, ticker):
     loaded = openpyxl.load_workbook(books[ticker])
     names = loaded.sheetnames
-    assert names[:4] == ["Cover", "Parameters", "Readings", "Inputs"]
+    assert names[:5] == ["Cover", "Factsheet", "Parameters", "Readings", "Inputs"]
     assert names[-5:] == ["History", "Verification", "Data log", "Record", "Sign-off"]
     formulas = {
         c.value for sheet in loaded for row in sheet.iter_rows() for c in row if c.data_type == "f"

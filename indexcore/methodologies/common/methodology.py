@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from indexcore.methodologies.common.attribution import Attribution
     from indexcore.methodologies.common.explanation import Account
     from indexcore.methodologies.common.holdings import Holdings
-    from indexcore.methodologies.common.worksheets.layout import Layout
+    from indexcore.methodologies.common.worksheets.layout import Content, Layout
+    from indexcore.methodologies.common.worksheets.profile import Profile
 
 D = TypeVar("D", bound=Definition)
 C = TypeVar("C", bound=Calculation[Any])
@@ -46,3 +47,5 @@ class Methodology(Generic[D, C]):
     dependence: Callable[[C], Dependence[Any]] = Dependence  # what a day's level depends on
     # Each day's move by source. Without it, the move is not split.
     attribution: Callable[[], Callable[[C], "Attribution"]] | None = None
+    # The factsheet's formulas for those sources, and what the index holds.
+    factsheet: Callable[[], Callable[[C, "Attribution", "Content"], "Profile"]] | None = None

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from indexcore.methodologies.common.attribution import Attribution
     from indexcore.methodologies.common.explanation import Account
     from indexcore.methodologies.common.holdings import Holdings
-    from indexcore.methodologies.common.worksheets.layout import Layout
+    from indexcore.methodologies.common.worksheets.layout import Content, Layout
+    from indexcore.methodologies.common.worksheets.profile import Profile
 
 
 def _account() -> Callable[[BondCalculation[GdpWeightedBonds], int], "Account"]:
@@ -42,6 +43,14 @@ def _attribution() -> Callable[[BondCalculation[GdpWeightedBonds]], "Attribution
     return attribute
 
 
+def _factsheet() -> Callable[
+    [BondCalculation[GdpWeightedBonds], "Attribution", "Content"], "Profile"
+]:
+    from indexcore.methodologies.gdp_weighted_bonds.factsheet import profile
+
+    return profile
+
+
 def _demo_data() -> DemoData:
     from indexcore.methodologies.bond_index.demo_universe import DEMO_DATA
 
@@ -57,4 +66,5 @@ METHODOLOGY = Methodology(
     holdings=_holdings,
     dependence=BondDependence,
     attribution=_attribution,
+    factsheet=_factsheet,
 )

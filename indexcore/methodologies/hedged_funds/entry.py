@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from indexcore.methodologies.common.attribution import Attribution
     from indexcore.methodologies.common.explanation import Account
     from indexcore.methodologies.common.holdings import Holdings
-    from indexcore.methodologies.common.worksheets.layout import Layout
+    from indexcore.methodologies.common.worksheets.layout import Content, Layout
+    from indexcore.methodologies.common.worksheets.profile import Profile
 
 
 def _account() -> Callable[[HedgedFundsCalculation, int], "Account"]:
@@ -40,6 +41,12 @@ def _attribution() -> Callable[[HedgedFundsCalculation], "Attribution"]:
     return attribute
 
 
+def _factsheet() -> Callable[[HedgedFundsCalculation, "Attribution", "Content"], "Profile"]:
+    from indexcore.methodologies.hedged_funds.factsheet import profile
+
+    return profile
+
+
 def _demo_data() -> DemoData:
     from indexcore.methodologies.fund_index.demo_series import DEMO_DATA
 
@@ -56,4 +63,5 @@ METHODOLOGY = Methodology(
     holdings=_holdings,
     dependence=HedgedFundsDependence,
     attribution=_attribution,
+    factsheet=_factsheet,
 )

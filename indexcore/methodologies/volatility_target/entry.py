@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from indexcore.methodologies.common.attribution import Attribution
     from indexcore.methodologies.common.explanation import Account
     from indexcore.methodologies.common.holdings import Holdings
-    from indexcore.methodologies.common.worksheets.layout import Layout
+    from indexcore.methodologies.common.worksheets.layout import Content, Layout
+    from indexcore.methodologies.common.worksheets.profile import Profile
 
 
 def _account() -> Callable[[VolatilityTargetCalculation, int], "Account"]:
@@ -42,6 +43,12 @@ def _attribution() -> Callable[[VolatilityTargetCalculation], "Attribution"]:
     return attribute
 
 
+def _factsheet() -> Callable[[VolatilityTargetCalculation, "Attribution", "Content"], "Profile"]:
+    from indexcore.methodologies.volatility_target.factsheet import profile
+
+    return profile
+
+
 def _demo_data() -> DemoData:
     from indexcore.methodologies.fund_index.demo_series import DEMO_DATA
 
@@ -57,4 +64,5 @@ METHODOLOGY = Methodology(
     holdings=_holdings,
     dependence=VolatilityTargetDependence,
     attribution=_attribution,
+    factsheet=_factsheet,
 )

@@ -20,7 +20,7 @@ COLUMNS = 2
 LOGO_ROWS = 1
 
 _CHART_ROWS = 15
-_SIMULATED = "These levels come from simulated data, and are not the index's."
+SIMULATED_LEVELS = "These levels come from simulated data, and are not the index's."
 # Any other text in its place is taken for the user's disclaimer, so these words must stay.
 NOTICE_LABEL = "Replica"
 NOTICE = (
@@ -66,7 +66,7 @@ class Cover:
         put(self.sheet, 3, 1, subtitle, "note")
         self.row = 4
         if writer.simulated:
-            self.facts([Fact("SIMULATED", _SIMULATED, "alert")])
+            self.facts([Fact("SIMULATED", SIMULATED_LEVELS, "alert")])
 
     @classmethod
     def of_index(cls, writer: Writer, definition: Definition) -> "Cover":
