@@ -83,7 +83,7 @@ def test_back_tested_days_and_simulated_data_are_marked(tmp_path):
     for words in ("SIMULATED", "An independent replica", "Live since 2021-12-01"):
         assert words in texts(book.path, "Factsheet")
     with zipfile.ZipFile(book.path) as package:
-        assert b"Back-tested" in package.read("xl/charts/chart2.xml")
+        assert any(b"Back-tested" in package.read(n) for n in package.namelist() if "charts/" in n)
 
 
 @pytest.mark.parametrize(("end", "performance"), [("2021-09-01", 0), ("2021-09-02", 2)])

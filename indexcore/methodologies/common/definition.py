@@ -151,6 +151,7 @@ class Definition(Model):
     isin: str = ""
     currency: str = parameter("Currency of the index", pattern="^[A-Z]{3}$")
     guideline: str = ""
+    live_date: Date | None = None  # earlier levels are back-tested
     clauses: dict[str, str] = {}  # parameter or step of the calculation → clause
     readings: tuple[Reading, ...] = ()
 
