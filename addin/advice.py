@@ -1,50 +1,46 @@
-"""The core's messages name options and commands. In Excel they must name what the user has."""
+"""The core's messages name options and commands. A last sentence says what these are in Excel."""
 
 import re
 
 _ON_THE_RIBBON = {
-    r"Give --trust\b": "Press Verify again, and pick the folder of trusted public keys",
-    r"Give --data\b": "Press the button again, and pick the data folder",
-    r"Run the same command with --data\b": "Press the button again",
-    r"with --data\b": "when the button asks for it",
-    r"with --official\b": "to the button Check levels",
-    r"(with )?--reason\b": "in the box for a reason",
-    r"with --end\b": "by setting end on the sheet Parameters to",
-    r"give --end\b": "set end on the sheet Parameters",
-    r"with --anchor\b": "by setting an anchor on the sheet Parameters",
-    r"With --anchor on a recent day": "With a recent anchor on the sheet Parameters",
-    r"as --anchor DATE:LEVEL": "as the anchor on the sheet Parameters",
-    r",? or use `calc --table log`": "",
-    r"`indexcore template`": "New template",
-    r"`indexcore fill`": "Fill history",
-    r"`indexcore check`": "Check levels",
+    "--anchor": "the anchor on the sheet Parameters",
+    "--data": "the folder that the button asks for",
+    "--end": "end on the sheet Parameters",
+    "--key": "the key that the button asks for",
+    "--official": "the file that Check levels asks for",
+    "--reason": "the box for a reason",
+    "--trust": "the folder of keys that Verify asks for",
+    "indexcore accept": "the button Accept",
+    "indexcore approve": "the button Approve",
+    "indexcore check": "the button Check levels",
+    "indexcore fill": "the button Fill history",
+    "indexcore morning": "the button Morning run",
+    "indexcore override": "the button Override",
+    "indexcore sign": "the button Sign off",
+    "indexcore template": "the button New template",
 }
 _IN_A_FORMULA = {
-    r"--end ": "the setting end=",
-    r"--anchor( DATE:LEVEL)?": "the settings anchor.date and anchor.level",
-    r"Run the same command with --data, and name": "Give as data",
+    "--anchor": "the settings anchor.date and anchor.level",
+    "--data": "the argument data",
+    "--end": "the setting end",
+    "--official": "the argument official",
+    "--set": "the argument settings",
+    "--tolerance": "the setting tolerance",
 }
 
-_COMMAND = re.compile(r"(`indexcore [^`]*`)")
-_OPTION = re.compile(r"(?<![\w-])--[a-z]{3,}")
+# A command that is quoted with its arguments is one name, whatever options it has.
+_NAME = re.compile(r"`(indexcore [a-z]+)[^`]*`|(?<![\w-])(--[a-z][a-z-]+)")
 
 
 def for_ribbon(message: str) -> str:
-    return _reworded(message, _ON_THE_RIBBON)
+    return _explained(message, _ON_THE_RIBBON)
 
 
 def for_formula(message: str) -> str:
-    return _reworded(message, _IN_A_FORMULA)
+    return _explained(message, _IN_A_FORMULA)
 
 
-def _reworded(message: str, wording: dict[str, str]) -> str:
-    """A whole command is left as it is. What Excel cannot do is said to need a terminal."""
-    parts = _COMMAND.split(message)
-    for at, part in enumerate(parts):
-        for pattern, words in wording.items():
-            if pattern.startswith("`") == bool(_COMMAND.fullmatch(part)):
-                parts[at] = re.sub(pattern, words, parts[at])
-    message = _COMMAND.sub(r"\1 (in a terminal)", "".join(parts))
-    if _OPTION.search(_COMMAND.sub("", message)):
-        return f"{message} (Options that start with -- are for the indexcore command.)"
-    return message
+def _explained(message: str, in_excel: dict[str, str]) -> str:
+    names = dict.fromkeys(command or option for command, option in _NAME.findall(message))
+    meanings = [f"{name} is {in_excel.get(name, 'for a terminal')}" for name in names]
+    return f"{message} (In Excel: {'; '.join(meanings)}.)" if meanings else message

@@ -109,7 +109,7 @@ def test_the_walk_through_of_the_add_in(tmp_path):
     from indexcore_addin.building.target import Target
 
     steps = [step for step in cells_to_type() if "IDX." not in step[1]]
-    assert len(steps) == 11
+    assert len(steps) == 13
     header, lines = opened_csv()
     xlam.build(addin := tmp_path / "indexcore.xlam", Target.current())
     with libreoffice.running(addin, tmp_path / "demo") as office:

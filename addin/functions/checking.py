@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from indexcore.api.checking import Check
-from indexcore.english import counted
+from indexcore.english import counted, first_few
 
 from .. import advice
 from ..worksheet.cells import Cells
@@ -62,9 +62,13 @@ def _cause(found: Check) -> str:
     facts = found.as_dict()
     if found.causes:
         return found.causes[0].headline
-    if found.status == "incomplete" and facts["no_official_level"]:
-        return f"There is no official level for {', '.join(facts['no_official_level'])}."
-    return str(facts["unexplained"] or "")
+    if found.status != "incomplete":
+        return str(facts["unexplained"] or "")
+    lacking = [
+        f"{each['input']} for the level of {each['affects']}" for each in facts["late_inputs"]
+    ]
+    lacking += [f"the official level of {day}" for day in facts["no_official_level"]]
+    return f"Still to come: {first_few(lacking, 4)}." if lacking else ""
 
 
 def _fitted(text: str) -> str:

@@ -48,6 +48,13 @@ def test_a_level_that_has_not_come_is_no_match():
     assert (verdict, str(DAYS[-1]) in cause) == ("INCOMPLETE", True)
 
 
+def test_a_late_input_is_named_and_is_no_break():
+    data, official = as_range(sample.rows()[:-1]), as_range(levels())
+    verdict, first_break, cause, _ = call("IDX_CHECK", "SFIFOC", data, official)
+    assert (verdict, first_break) == ("INCOMPLETE", "")
+    assert f"LU0549545142 for the level of {DAYS[-1]}" in cause
+
+
 def test_a_tolerance_and_an_anchor():
     off = [[START, 100], [SECOND, round(LEVEL + 0.02, 2)]]
     assert [check(off, f"tolerance={each}")[0] for each in (0.01, 0.02)] == ["BREAK", "MATCH"]

@@ -68,14 +68,14 @@ def test_a_web_address_is_not_taken_for_a_path(tmp_path, address, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("message", "on_the_ribbon"),
+    ("message", "added"),
     [
-        ("Or say with --reason why.", "Or say in the box for a reason why."),
-        ("`indexcore template` makes one.", "New template makes one."),
-        ("Run `indexcore calc A --data B`.", "Run `indexcore calc A --data B` (in a terminal)."),
-        ("Give --new.", "Give --new. (Options that start with -- are for the indexcore command.)"),
-        ("Wrote a--data.xlsx", "Wrote a--data.xlsx"),
+        ("Or say with --reason why.", " (In Excel: --reason is the box for a reason.)"),
+        ("`indexcore fill` makes one.", " (In Excel: indexcore fill is the button Fill history.)"),
+        ("Run `indexcore calc A --data B`.", " (In Excel: indexcore calc is for a terminal.)"),
+        ("Give --new, or --new.", " (In Excel: --new is for a terminal.)"),
+        ("Wrote a--data.xlsx", ""),
     ],
 )
-def test_advice_names_what_an_excel_user_has(message, on_the_ribbon):
-    assert advice.for_ribbon(message) == on_the_ribbon
+def test_advice_names_what_an_excel_user_has(message, added):
+    assert advice.for_ribbon(message) == message + added
