@@ -3,13 +3,13 @@
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from indexcore.api.arguments import PathLike, Request
 from indexcore.api.outputs import Written, output_path, write_checked
 from indexcore.errors import InputError, OutputError
 from indexcore.inputs.model import MarketData
-from indexcore.spreadsheet.package import read_package
+from indexcore.spreadsheet.package import Package, read_package
 from indexcore.workbook.material_facts import NOTE_ON_THE_DATA
 from indexcore.workbook.pages.sign_off import OPEN_BREAK, ROLES, SIMULATED_DATA, MaterialFact
 from indexcore.workbook.pages.stamp import INDEX
@@ -27,6 +27,9 @@ from indexcore.workbook.signing.audit import (
     audit,
     untrusted,
 )
+
+if TYPE_CHECKING:
+    from indexcore.desk.report.examining import Examined
 
 _STATES = {
     UNSIGNED: "unsigned",
@@ -121,7 +124,7 @@ def verify(
     With `signed_off`, it fails unless a preparer and a reviewer have signed.
     """
     trusted = None if trust is None else keys.read_trusted(Path(trust))
-    found = _audit(book, data, official)
+    found, _ = _audit(book, data, official)
     failures = [*found.failures, *found.corrections]
     if trusted is not None:
         failures += untrusted(found.signatures, trusted)
@@ -171,10 +174,15 @@ def sign(
     signing_key = keys.read_private(Path(key), passphrase)
     source = Path(book)
     in_place = out is None or Path(out).resolve() == source.resolve()
-    found = _audit(book, data, official)
+    found, report = _audit(book, data, official)
     path = source if out is None or in_place else output_path(out, kind=found.kind)
     if failures := (*found.failures, *found.corrections):
         return Signed(path, failures)
+    if report and report.superseded and not reason.strip():
+        raise InputError(
+            f"{source.name} is superseded. {report.superseded.text} Sign the later report, or say "
+            "with --reason why this one may be signed."
+        )
 
     def check() -> None:
         if not in_place:
@@ -185,11 +193,19 @@ def sign(
                 "verified. Look at it again, and then sign it."
             )
 
-    write_checked(signed_content(found, signing_key, role.lower(), comment, reason), path, check)
+    content = signed_content(found, signing_key, role.lower(), comment, reason)
+    write_checked(content, path, check)
+    if report and report.run:
+        from indexcore.desk.report.examining import record_signatures
+
+        found.notes += record_signatures(data, report.run, Package(content, path.name))
     return Signed(path, warnings=tuple(found.notes), facts=tuple(found.facts))
 
 
-def _audit(book: PathLike, data: Any, official: Any) -> Audit:
+def _audit(book: PathLike, data: Any, official: Any) -> tuple[Audit, "Examined | None"]:
+    """The second is what the desk says of a morning report."""
+    reports: list[Examined] = []
+
     def load(stored: Stored) -> MarketData:
         return stored.with_adjustments(Request(stored.definition, None, ()).data(data))
 
@@ -200,11 +216,25 @@ def _audit(book: PathLike, data: Any, official: Any) -> Audit:
             raise InputError(
                 "A morning report takes no official levels. Give its desk as the data."
             )
-        return examine(opened, data)
+        reports.append(examine(opened, data))
+        return reports[0]
+
+    def of_oversight(opened: Opened) -> Recomputation:
+        from indexcore.desk.report.examining import examine_oversight
+
+        return examine_oversight(opened)
 
     originals = Originals(data, official, None if data is None else load)
     examiners: dict[str, Examiner] = {
         INDEX: partial(recompute, originals=originals),
         "morning report": of_report,
+        "oversight report": of_oversight,
     }
-    return audit(Path(book), read_package(Path(book)), examiners)
+    found, report = (
+        audit(Path(book), read_package(Path(book)), examiners),
+        next(iter(reports), None),
+    )
+    if report and report.superseded:  # the sheet cannot state it, so the signature will
+        found.facts.append(report.superseded)
+        found.unstated.append(report.superseded)
+    return found, report

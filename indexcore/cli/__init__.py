@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import typer
 
-from indexcore.cli import calculating, console, controlling, desk, signing, workbooks
+from indexcore.cli import calculating, console, controlling, deciding, desk, signing, workbooks
 from indexcore.errors import IndexcoreError
 from indexcore.version import VERSION
 
@@ -23,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for group in (calculating, workbooks, controlling, desk, signing):
+for group in (calculating, workbooks, controlling, desk, deciding, signing):
     app.add_typer(group.commands)
 
 

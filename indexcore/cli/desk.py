@@ -1,4 +1,4 @@
-"""The commands of a desk: the morning run, its decisions, and its journal."""
+"""The commands of a desk: the morning run, its replay, and its journal."""
 
 import json
 from pathlib import Path
@@ -17,21 +17,6 @@ commands = typer.Typer()
 
 Desk = Annotated[Path, typer.Argument(metavar="DESK", help="A folder with a desk.toml.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the outcome as JSON.")]
-Reason = Annotated[
-    str, typer.Option("--reason", metavar="TEXT", help="Why you decided so. The journal keeps it.")
-]
-By = Annotated[
-    str,
-    typer.Option(
-        "--by", metavar="NAME", help="Who decided. Your user account is recorded in any case."
-    ),
-]
-Withdraw = Annotated[
-    bool,
-    typer.Option(
-        "--withdraw", help="End this decision for later mornings. The journal still keeps it."
-    ),
-]
 
 _EXIT_STATUS = {"error": 2, "break": 1, "waiting": 1}
 _ROWS_SHOWN = 30
@@ -139,75 +124,31 @@ def _saved(
 
 
 @commands.command()
-def accept(
-    desk: Desk,
-    index: Annotated[
-        str,
-        typer.Argument(metavar="INDEX", help="The index's ticker, as the morning run shows it."),
-    ],
-    date: Annotated[str, typer.Argument(metavar="DATE", help="The day on which the break arose.")],
-    reason: Reason,
-    until: Annotated[
-        str | None,
-        typer.Option(
-            "--until", metavar="DATE", help="Also accept every later break up to this day."
-        ),
-    ] = None,
-    by: By = "",
-    withdraw: Withdraw = False,
-) -> None:
-    """Record a break as known, so that later mornings match."""
-    with console.working():
-        said = indexcore.accept(
-            desk, index, date, reason=reason, until=until, by=by, withdraw=withdraw
-        )
-    print(said)
-
-
-@commands.command()
-def override(
-    desk: Desk,
-    given: Annotated[
-        str,
-        typer.Argument(
-            metavar="SERIES:DATE=VALUE",
-            help="The input and its value, as in EURIBOR3M:2023-12-20=3.925. A bond's ISIN sets "
-            "its bid.",
-        ),
-    ],
-    reason: Reason,
-    data: Annotated[
-        str,
-        typer.Option(
-            "--data",
-            metavar="DATA",
-            help="Apply it only to the indices that have this data path in desk.toml.",
-        ),
-    ] = "",
-    by: By = "",
-    withdraw: Withdraw = False,
-) -> None:
-    """Set an input by hand, for all later mornings."""
-    series, colon, rest = given.rpartition(":")  # an id may hold an =, as in the RIC EUR=
-    date, _, value = rest.partition("=")
-    if not (series and colon):
-        raise InputError(f"{given} is not of the form SERIES:YYYY-MM-DD=NUMBER.")
-    with console.working():
-        said = indexcore.override(
-            desk, series, date, value, reason=reason, data=data, by=by, withdraw=withdraw
-        )
-    print(said)
-
-
-@commands.command()
 def journal(
     desk: Desk,
     as_json: Json = False,
     everything: Annotated[
         bool, typer.Option("--all", help=f"Show more than the last {_ROWS_SHOWN} of each.")
     ] = False,
+    first: Annotated[
+        str | None, typer.Option("--from", metavar="DATE", help="The period's first day.")
+    ] = None,
+    last: Annotated[
+        str | None, typer.Option("--to", metavar="DATE", help="The period's last day.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="Write the oversight report.")
+    ] = None,
 ) -> None:
-    """List past runs, revisions, acceptances and overrides."""
+    """List past runs, revisions, decisions and signatures, or report on a period."""
+    if first or last or out:
+        with console.working():
+            period = indexcore.oversight(desk, first, last)
+            written = period.save(out) if out else None
+        print(json.dumps(period.as_dict(), indent=2) if as_json else period)
+        if written:
+            console.report_written(written, verified=False, say=console.tell if as_json else print)
+        return
     kept = indexcore.journal(desk)
     if as_json:
         print(json.dumps(kept.as_dict(), indent=2))

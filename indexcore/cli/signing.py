@@ -80,7 +80,8 @@ def sign(
         typer.Option(
             "--reason",
             metavar="TEXT",
-            help="Why you sign although the official levels are not confirmed. Needed only then.",
+            help="Why you sign although the official levels are not confirmed, or a later run has "
+            "superseded the report. Needed only then.",
         ),
     ] = "",
     data: _Originals = None,
@@ -91,9 +92,7 @@ def sign(
     ] = None,
 ) -> None:
     """Verify a workbook and add a signature to it."""
-    from indexcore.workbook.signing.keys import is_protected
-
-    passphrase = _passphrase("to open the key") if is_protected(key) else None
+    passphrase = passphrase_of(key)
     with console.working():
         written = indexcore.sign(
             book,
@@ -148,6 +147,13 @@ def verify(
         json.dumps(verification.as_dict(), indent=2) if as_json else f"{book.name}: {verification}"
     )
     options.finish(verification.passed)
+
+
+def passphrase_of(key: Path | None) -> str | None:
+    """It is asked for only if the key has one."""
+    from indexcore.workbook.signing.keys import is_protected
+
+    return _passphrase("to open the key") if key and is_protected(key) else None
 
 
 def _passphrase(hint: str, *, twice: bool = False) -> str:

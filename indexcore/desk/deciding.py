@@ -1,176 +1,176 @@
-"""Accepting a break and overriding an input, each checked before it is recorded."""
+"""Records a decision, at once or when a second person approves, and closes what it accepts."""
 
 import datetime as dt
-import math
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from indexcore.calendars import Holidays, under_holidays
-from indexcore.desk import recording
-from indexcore.desk.checking.case import Feed
-from indexcore.desk.checking.index_check import IndexCheck
-from indexcore.desk.desk_file import normal_path, read_entries
-from indexcore.desk.journal import database
-from indexcore.desk.journal.database import Additions, Journal, JournalError
-from indexcore.desk.journal.decisions import Decision, add_decision, in_force
-from indexcore.desk.journal.feeds import FeedName, read_deliveries
-from indexcore.desk.journal.runs import last_runs, read_results
-from indexcore.desk.morning import Receivers, Share
-from indexcore.desk.planning import Task, planned
-from indexcore.desk.replay import named
+from indexcore.desk import accepting, four_eyes, overriding, upgrading
+from indexcore.desk.desk_file import DeskFile, read_desk
+from indexcore.desk.journal.database import Journal, account
+from indexcore.desk.journal.decisions import Decision, add_decision
+from indexcore.desk.journal.proposals import (
+    Proposal,
+    add_proposal,
+    pending_proposals,
+    read_proposals,
+)
+from indexcore.desk.journal.register import ExceptionRecord, add_note, read_exceptions, record
+from indexcore.desk.register.setups import Setup, read_setups, write_setups
 from indexcore.english import first_few
 from indexcore.errors import InputError
-from indexcore.inputs.parsing.cells import key
+from indexcore.workbook.signing.keys import SigningKey
 
-_NAMED = 8
-
-
-def accept(folder: Path, asked: Decision, until: dt.date | None) -> list[Decision]:
-    """`asked.subject` names the index. With `until`, every break up to that day is accepted."""
-    entries = read_entries(folder)
-    with database.writing(folder) as journal:
-        tasks, _ = planned(folder, entries, journal, until or asked.date)
-        task = named(asked.subject, tasks, "The desk")
-        asked = replace(asked, subject=task.label, scope=task.entry)
-        if task.case is None:
-            raise InputError(task.error)
-        days = (asked.date, until or asked.date)
-        held = [each for each in task.case.acceptances if days[0] <= each.date <= days[1]]
-        if asked.withdrawn:
-            if not held:
-                raise InputError(f"No break of {task.label} on {asked.date} is accepted.")
-            chosen = [replace(asked, date=each.date, value=each.value) for each in held]
-        else:
-            chosen = _breaks_to_accept(folder, journal, task, asked, days[1])
-        return [add_decision(journal, each) for each in chosen]
+_NAMED = 10
 
 
-def _breaks_to_accept(
-    folder: Path, journal: Journal, task: Task, asked: Decision, until: dt.date
-) -> list[Decision]:
-    """As the index's last run saw them, or else as the files show them now."""
-    chosen: list[Decision] = []
-    with suppress(InputError):
-        for check, holidays in _last_check(journal, task):
-            with under_holidays(holidays):
-                chosen = list(_accepting(check, asked, until))
-    if chosen:
-        return chosen
-    assert task.case
-    desk, unrecorded = (
-        Receivers(Share(folder, journal.last_run() + 1, [task]), journal),
-        Additions(),
-    )
-    check = IndexCheck(task.case, desk.inputs(task, unrecorded) + desk.official(task, unrecorded))
-    if chosen := list(_accepting(check, asked, until)):
-        return chosen
-    for each in task.case.acceptances:
-        if each.date == asked.date:
+def accept(
+    folder: Path, asked: Decision, until: dt.date, key: SigningKey | None
+) -> list[Decision] | Proposal:
+    """`asked.subject` names the index, whose exceptions from `asked.date` on are accepted."""
+    desk = read_desk(folder)
+    with upgrading.writing(folder) as journal:
+        return _decide(journal, desk, accepting.of_index(journal, desk, asked, until), key)
+
+
+def accept_by_id(
+    folder: Path, asked: Decision, key: SigningKey | None
+) -> list[Decision] | Proposal:
+    """`asked.subject` is the exception's id."""
+    desk = read_desk(folder)
+    with upgrading.writing(folder) as journal:
+        found = _exception(journal, asked.subject)
+        if asked.withdrawn and not (found.state == "accepted" and found.is_of_a_level):
+            raise InputError(f"{found.id} is no accepted break or missing level.")
+        if found.state != "open" and not asked.withdrawn:
+            raise InputError(f"{found.id} is closed already, so nothing was recorded.")
+        return _decide(journal, desk, [accepting.of_exception(found, asked)], key)
+
+
+def override(
+    folder: Path, asked: Decision, key: SigningKey | None
+) -> tuple[list[Decision] | Proposal, list[str]]:
+    """What was recorded, and the indices that it reaches."""
+    desk = read_desk(folder)
+    with upgrading.writing(folder) as journal:
+        decision, labels = overriding.checked(journal, desk, asked)
+        return _decide(journal, desk, [decision], key), labels
+
+
+def approve(folder: Path, given: str, key: SigningKey, *, reject: bool) -> Proposal:
+    desk = read_desk(folder)
+    with upgrading.writing(folder) as journal:
+        proposal = _pending(journal, given)
+        if reject and proposal.setups:
             raise InputError(
-                f"Nothing was recorded, as the journal already has this decision. {each}"
+                f"{proposal.id} is a change of desk.toml or of a definition. To reject it, undo "
+                "that change and run the morning again."
             )
-    if days := check.verdict.open_breaks:
+        approvers = four_eyes.approvers_in_force(journal, desk)
+        proposal = four_eyes.signed(journal, proposal, key, approvers, reject=reject)
+        if proposal.state == "approved":
+            _put_into_effect(journal, proposal)
+        return proposal
+
+
+def note(folder: Path, given: str, text: str, person: str) -> ExceptionRecord:
+    with upgrading.writing(folder) as journal:
+        found = _exception(journal, given)
+        add_note(journal, found.number, person, text)
+        return found
+
+
+def _decide(
+    journal: Journal, desk: DeskFile, decisions: Sequence[Decision], key: SigningKey | None
+) -> list[Decision] | Proposal:
+    if key:
+        decisions = [replace(each, person=each.person or key.name) for each in decisions]
+    if not (approvers := four_eyes.approvers_in_force(journal, desk)):
+        return _recorded(journal, decisions)
+    if key is None:
         raise InputError(
-            f"No break of {task.label} begins on {asked.date}. Accept the day on which the "
-            f"difference arose: {first_few(days, _NAMED)}."
+            "This desk has approvers, so a decision is signed and then approved by a second "
+            "person. Give your key with --key."
         )
-    raise InputError(f"{task.label} has no open break on {asked.date}, so nothing was recorded.")
+    person = approvers.get(key.public, key.name)
+    decisions = [replace(each, person=person, account=account()) for each in decisions]
+    closing = [e.number for e in read_exceptions(journal) if any(map(e.is_closed_by, decisions))]
+    for each in pending_proposals(journal):
+        same = {d.target for d in each.decisions} & {d.target for d in decisions}
+        if same or set(each.exceptions) & set(closing):
+            raise InputError(
+                f"{each.id} is already pending on this. Approve it with `indexcore approve`, or "
+                f"end it with --reject. {each.what}"
+            )
+    what = " ".join(each.described(proposed=True) + "." for each in decisions[:_NAMED])
+    what += f" So would {len(decisions) - _NAMED:,} more." * (len(decisions) > _NAMED)
+    proposal = Proposal(f"{what} Reason: {decisions[0].reason}", decisions, closing)
+    return four_eyes.signed(journal, add_proposal(journal, proposal), key, approvers)
 
 
-def _last_check(journal: Journal, task: Task) -> Iterator[tuple[IndexCheck, Holidays]]:
-    for result in read_results(journal, max(last_runs(journal, task.entry).values())):
-        if result.entry == task.entry:
-            yield recording.recorded_check(journal, result, in_force(journal), {})
+def _put_into_effect(journal: Journal, proposal: Proposal) -> None:
+    approver = proposal.signers[-1]
+    _recorded(journal, [replace(each, approver=approver) for each in proposal.decisions])
+    if proposal.setups:
+        approved = {entry: Setup.from_json(each) for entry, each in proposal.setups.items()}
+        write_setups(journal, "setups approved", read_setups(journal, "setups approved") | approved)
+        names, reason = " and ".join(proposal.signers), f"Approved as {proposal.id}"
+        closed = [
+            replace(each, state="accepted", accepted_by=names, reason=reason)
+            for each in read_exceptions(journal)
+            if each.number in proposal.exceptions
+        ]
+        record(journal, journal.last_run() + 1, closed)
 
 
-def _accepting(check: IndexCheck, asked: Decision, until: dt.date) -> Iterator[Decision]:
-    """One at a time, since what is a break depends on which earlier ones are accepted."""
-    while days := [day for day in check.verdict.open_breaks if asked.date <= day <= until]:
-        level = check.verdict.official_on(days[0])
-        assert level is not None
-        yield (decision := replace(asked, date=days[0], value=level))
-        others = [each for each in check.case.acceptances if each.date != decision.date]
-        check = replace(check, case=replace(check.case, acceptances=[*others, decision]))
-
-
-def override(folder: Path, asked: Decision) -> tuple[Decision, list[str]]:
-    """The decision, and the indices that it reaches. `asked.scope` is a path of data, or empty."""
-    entries = read_entries(folder)
-    with database.writing(folder) as journal:
-        tasks, _ = planned(folder, entries, journal, asked.date)
-        if asked.scope:
-            paths = {task.data.path: task.data.source for task in tasks}
-            if (source := paths.get(normal_path(asked.scope))) is None:
-                known = first_few(list(paths), _NAMED)
-                raise InputError(f"No index of the desk has the data {asked.scope}. Give {known}.")
-            asked = replace(asked, scope=source)
-            tasks = [task for task in tasks if task.data.source == source]
-        users = list(_users(folder, journal, tasks, asked.subject))
-        asked = replace(asked, subject=users[0][1] if users else asked.subject)
-        if asked.withdrawn:
-            asked = replace(asked, value=_held(journal, asked).value)
-        else:
-            _refuse_impossible(asked, users, tasks)
-        labels = [task.label for task, name, _ in users if name == asked.subject]
-        return add_decision(journal, asked), labels
-
-
-def _users(
-    folder: Path, journal: Journal, tasks: Sequence[Task], subject: str
-) -> Iterator[tuple[Task, str, str]]:
-    """Each index that uses the series or the bond, with its id and its kind."""
-    bonds: dict[str, set[str]] = {}
-    for task in tasks:
-        if task.case is None:
+def _recorded(journal: Journal, decisions: Sequence[Decision]) -> list[Decision]:
+    done = [add_decision(journal, each) for each in decisions]
+    by_day = {(each.scope, each.date): each for each in done}
+    changed = {}  # of several exceptions of one day, only the latest opens again
+    for each in read_exceptions(journal, only_open=False):
+        place = each.entry if each.is_of_a_level else each.id, each.date
+        if (decision := by_day.get(place)) is None or decision.action == "override":
             continue
-        needs = task.case.definition.needs()
-        for need in needs.series:
-            if key(subject) in map(key, (need.id, *need.aliases)):
-                yield task, need.id, need.kind
-        if needs.tables:
-            if task.data.source not in bonds:
-                bonds[task.data.source] = _priced_bonds(folder, journal, task)
-            if subject.upper() in bonds[task.data.source]:
-                yield task, subject.upper(), "price"
+        if each.state == "open" and each.is_closed_by(decision):
+            said = {"accepted_by": decision.who, "reason": decision.reason}
+            changed[place] = replace(each, state="accepted", **said)  # type: ignore[arg-type]
+        elif decision.withdrawn:
+            changed.pop(place, None)
+            if each.state == "accepted":
+                changed[place] = replace(each, state="open", accepted_by="", reason="")
+    record(journal, journal.last_run() + 1, changed.values())
+    return done
 
 
-def _priced_bonds(folder: Path, journal: Journal, task: Task) -> set[str]:
-    run, name = journal.last_run() + 1, FeedName(task.data.source, "table", "prices")
-    prices = Feed(name, read_deliveries(journal, name, run), "")
-    if not prices.deliveries:
-        try:
-            received = Receivers(Share(folder, run, [task]), journal).inputs(task, Additions())
-        except JournalError:
-            raise
-        except InputError:  # its morning will say what is wrong
-            return set()
-        prices = received.of_kind("table")["prices"]
-    return set(prices.rows["isin"].unique())
+def is_an_id(text: str) -> bool:
+    return _number(text, "E") is not None
 
 
-def _held(journal: Journal, asked: Decision) -> Decision:
-    overrides = [each for each in in_force(journal) if each.action == "override"]
-    for each in overrides:
-        if each.target == asked.target:
+def _number(text: str, letter: str) -> int | None:
+    found = re.fullmatch(rf"{letter}?([0-9]{{1,12}})", text.strip(), re.IGNORECASE)
+    return int(found[1]) if found else None
+
+
+def _exception(journal: Journal, given: str) -> ExceptionRecord:
+    every = read_exceptions(journal, only_open=False)
+    for each in every:
+        if each.number == _number(given, "E"):
             return each
-    held = [f"{e.subject}:{e.date}" + f" --data {e.scope}" * bool(e.scope) for e in overrides]
-    others = f"Those in force are {first_few(held, _NAMED)}." if held else "None is in force."
-    raise InputError(f"There is no such override of {asked.subject} on {asked.date}. {others}")
+    still_open = [each.id for each in every if each.state == "open"]
+    known = f"The open ones are {first_few(still_open, _NAMED)}." if still_open else "None is open."
+    raise InputError(f"The desk has no exception {given}. {known}")
 
 
-def _refuse_impossible(
-    asked: Decision, users: Sequence[tuple[Task, str, str]], tasks: Sequence[Task]
-) -> None:
-    if not users:
-        needs = (task.case.definition.needs() for task in tasks if task.case)
-        known = list(dict.fromkeys(need.id for each in needs for need in each.series))
-        raise InputError(
-            f"No index of the desk uses {asked.subject}. Give a priced bond's ISIN, or a series: "
-            f"{first_few(known, _NAMED)}."
-        )
-    is_rate = all(kind == "rate" for _, _, kind in users)
-    if not math.isfinite(asked.value) or (asked.value <= 0 and not is_rate):
-        need = "a number" if is_rate else "above zero"
-        raise InputError(f"The override of {asked.subject} is {asked.value:g}. It must be {need}.")
+def _pending(journal: Journal, given: str) -> Proposal:
+    every = read_proposals(journal)
+    pending = [each for each in every if each.state == "pending"]
+    for each in every:
+        if each.number == _number(given, "D"):
+            if each.state != "pending":
+                how = "has lapsed" if each.state == "lapsed" else f"was {each.state}"
+                raise InputError(f"{each.id} {how}, so there is nothing to approve.")
+            return each
+    ids = first_few([each.id for each in pending], _NAMED)
+    known = f"Those pending are {ids}." if pending else "None is pending."
+    raise InputError(f"The desk has no decision {given}. {known}")

@@ -5,12 +5,14 @@ import math
 import os
 import posixpath
 import tomllib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from indexcore.desk.journal import database
+from indexcore.desk.register.coverage import SCHEDULES, Schedule
 from indexcore.errors import InputError
 from indexcore.files import read_text
 from indexcore.methodologies import catalogue
@@ -21,7 +23,7 @@ FILE_NAME = "desk.toml"
 FORMAT = 1
 
 _REQUIRED = {"index": "SFIFOC", "data": "data/funds", "official": "official/SFIFOC.csv"}
-_OPTIONAL = ("tolerance", "anchor", "settings")
+_OPTIONAL = ("tolerance", "anchor", "settings", "levels")
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,13 @@ class Entry:
     tolerance: float
     anchor: dt.date | None  # on that day's official level; one with a level is among the settings
     settings: Mapping[str, Any]
+    levels: Schedule = "daily"
+
+    def options(self) -> dict[str, Any]:
+        """What a change of set-up is looked for in, besides the definition."""
+        anchor = self.anchor and self.anchor.isoformat()
+        paths = {"data": self.data, "official": self.official}
+        return paths | {"levels": self.levels, "tolerance": self.tolerance, "anchor": anchor}
 
     def definition(self, folder: Path) -> Definition:
         is_path = self.index.lower().endswith(".toml")
@@ -43,6 +52,13 @@ class Entry:
             return with_settings(catalogue.find(index), self.settings)
         except InputError as error:
             raise InputError(f"{self.place}: {error}") from None
+
+
+@dataclass(frozen=True)
+class DeskFile:
+    folder: Path
+    entries: Sequence[Entry]
+    approvers: str | None = None  # the folder of their public keys
 
 
 def desk_folder(desk: str | os.PathLike[str]) -> Path:
@@ -54,6 +70,14 @@ def desk_folder(desk: str | os.PathLike[str]) -> Path:
     return folder
 
 
+def known_desk(desk: str | os.PathLike[str]) -> Path:
+    """For reading its journal, which may be all that is left of it."""
+    folder = desk_folder(desk)
+    if not any((folder / name).is_file() for name in (FILE_NAME, database.FILE_NAME)):
+        raise InputError(f"{desk} is not a desk: it has no {FILE_NAME} and no journal.")
+    return folder
+
+
 def normal_path(written: str) -> str:
     return posixpath.normpath(written.strip().replace("\\", "/"))
 
@@ -62,7 +86,7 @@ def located(folder: Path, path: str) -> Path:
     return folder / os.path.expanduser(path)  # noqa: PTH111
 
 
-def read_entries(folder: Path) -> list[Entry]:
+def read_desk(folder: Path) -> DeskFile:
     path = folder / FILE_NAME
     if not path.is_file():
         raise InputError(f"{folder} has no {FILE_NAME}. `indexcore demo` writes an example.")
@@ -80,24 +104,34 @@ def read_entries(folder: Path) -> list[Entry]:
             f"{path} has format {content['format']!r}, and this version reads format {FORMAT}. "
             f"Write `format = {FORMAT}`, without quotes, or upgrade indexcore."
         )
-    _refuse_unknown(str(path), content, ("format", "indices"))
+    _refuse_unknown(str(path), content, ("format", "approvers", "indices"))
     tables = content.get("indices")
     if not (tables and isinstance(tables, list) and all(isinstance(t, dict) for t in tables)):
         raise InputError(f"{path} lists no index. Begin each one with a line [[indices]].")
-    return [_entry(f"{path}, entry {n}", table) for n, table in enumerate(tables, start=1)]
+    entries = [_entry(f"{path}, entry {n}", table) for n, table in enumerate(tables, start=1)]
+    if "approvers" not in content:
+        return DeskFile(folder, entries)
+    return DeskFile(folder, entries, normal_path(_text(str(path), content, "approvers", "keys")))
+
+
+def _text(place: str, table: Mapping[str, Any], key: str, example: str) -> str:
+    if not (isinstance(text := table[key], str) and text.strip()):
+        raise InputError(f'{place}: {key} is {text!r}. Write it in quotes, as "{example}".')
+    if not text.isprintable():  # TOML reads the \n of "data\new" as a line break
+        raise InputError(f"{place}: {key} is {text!r}. Write paths with / in place of \\.")
+    return text
 
 
 def _entry(place: str, table: dict[str, Any]) -> Entry:
     if table.get("index"):
         place += f" ({table['index']})"
+    if "approvers" in table:
+        raise InputError(f"{place} has approvers. Move that line above the first [[indices]].")
     _refuse_unknown(place, table, (*_REQUIRED, *_OPTIONAL))
     for key, example in _REQUIRED.items():
         if key not in table:
             raise InputError(f'{place} lacks {key}. Add a line such as {key} = "{example}".')
-        if not (isinstance(text := table[key], str) and text.strip()):
-            raise InputError(f'{place}: {key} is {text!r}. Write it in quotes, as "{example}".')
-        if not text.isprintable():  # TOML reads the \n of "data\new" as a line break
-            raise InputError(f"{place}: {key} is {text!r}. Write paths with / in place of \\.")
+        _text(place, table, key, example)
     tolerance = table.get("tolerance", 0)
     if type(tolerance) not in (int, float) or not 0 <= tolerance < math.inf:
         raise InputError(
@@ -112,7 +146,10 @@ def _entry(place: str, table: dict[str, Any]) -> Entry:
     if level is not None:
         day, settings = None, settings | {"anchor.date": day, "anchor.level": level}
     data, official = normal_path(table["data"]), normal_path(table["official"])
-    return Entry(place, table["index"].strip(), data, official, float(tolerance), day, settings)
+    if (levels := table.get("levels", "daily")) not in SCHEDULES:
+        raise InputError(f"{place}: levels is {levels!r}. Choose from {', '.join(SCHEDULES)}.")
+    index = table["index"].strip()
+    return Entry(place, index, data, official, float(tolerance), day, settings, levels)
 
 
 def _anchor(place: str, given: Any) -> tuple[dt.date, float | None]:

@@ -3,23 +3,29 @@
 import datetime as dt
 import gc
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from indexcore import progress
 from indexcore.calendars import noting_holidays
-from indexcore.desk import recording, workers
+from indexcore.desk import recording, upgrading, workers
 from indexcore.desk.checking.case import Received
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.checking.outcome import Diagnosis, Outcome, tally
 from indexcore.desk.checking.summing_up import outcome_of
-from indexcore.desk.desk_file import Entry
+from indexcore.desk.desk_file import DeskFile
+from indexcore.desk.four_eyes import desk_setup
 from indexcore.desk.journal import database
 from indexcore.desk.journal.database import Additions, Journal, JournalError, iso
 from indexcore.desk.journal.runs import Run
 from indexcore.desk.planning import Task, planned, shares
 from indexcore.desk.receiving import Location, Receiver
+from indexcore.desk.register.levels import Account, after_a_check, after_an_error
+from indexcore.desk.register.review import review
+from indexcore.desk.register.settling import read_accounts, settle
+from indexcore.desk.register.setups import THE_DESK
+from indexcore.desk.register.status import with_register
 from indexcore.errors import IndexcoreError, OutputError
 from indexcore.inputs.contents import FileCache
 from indexcore.version import VERSION
@@ -39,29 +45,54 @@ class Share:
 @dataclass
 class Done:
     outcomes: dict[int, Outcome] = field(default_factory=dict)  # by position
+    accounts: dict[int, Account] = field(default_factory=dict)
     additions: Additions = field(default_factory=Additions)
 
 
 def run_morning(
-    folder: Path, entries: Sequence[Entry], day: dt.date | None, processes: int | None
+    desk: DeskFile, day: dt.date | None, processes: int | None
 ) -> tuple[Run, list[Outcome]]:
-    with database.writing(folder) as journal:
+    with upgrading.writing(desk.folder) as journal:
         progress.report("Reading the definitions")
-        tasks, additions = planned(folder, entries, journal, day)
+        tasks, additions = planned(desk, journal, day)
         journal.add(additions.rows)
-        number = journal.last_run() + 1
-        by_position: dict[int, Outcome] = {}
-        for done in _checked(Share(folder, number, tasks), journal, processes):
+        number, accounts = journal.last_run() + 1, read_accounts(journal)
+        tasks = _with_accounts(desk, journal, tasks, accounts)
+        whole = Done()
+        for done in _checked(Share(desk.folder, number, tasks), journal, processes):
             journal.add(done.additions.rows)
-            by_position |= done.outcomes
-            progress.report(f"Checked {len(by_position):,} of {len(tasks):,} indices")
-        outcomes = [by_position[task.position] for task in tasks]
+            whole.outcomes |= done.outcomes
+            whole.accounts |= done.accounts
+            progress.report(f"Checked {len(whole.outcomes):,} of {len(tasks):,} indices")
+        outcomes = [whole.outcomes[task.position] for task in tasks]
+        settle(journal, accounts, [whole.accounts[at] for at in sorted(whole.accounts)])
         days = [each.date for each in outcomes if each.date]
         span = iso(min(days, default=None)), iso(max(days, default=None))
         statuses = tally([each.status for each in outcomes])
         run = Run(number, database.now(), database.account(), VERSION, *span, statuses)
         journal.add({"runs": [run]})
     return run, outcomes
+
+
+def _with_accounts(
+    desk: DeskFile, journal: Journal, tasks: Sequence[Task], accounts: Mapping[str, Account]
+) -> list[Task]:
+    """Reviews the set-up, and gives each task what its index owes."""
+    cases = {task.entry: task.case for task in tasks if task.case}
+    waiting = review(
+        journal,
+        {THE_DESK: desk_setup(desk)} | {task.entry: task.setup for task in tasks if task.setup},
+        {entry: case.definition for entry, case in cases.items()},
+        {e: recording.holidays_changed_since(journal, e, case) for e, case in cases.items()},
+        max((case.day for case in cases.values()), default=dt.date.today()),
+    )
+    return [
+        replace(
+            task, account=replace(known, label=task.label, is_approved=task.entry not in waiting)
+        )
+        for task in tasks
+        for known in [accounts.get(task.entry) or Account(task.entry, task.label)]
+    ]
 
 
 def _checked(whole: Share, journal: Journal, processes: int | None) -> Iterator[Done]:
@@ -114,9 +145,9 @@ def _with_shared_files(whole: Share, parts: list[list[Task]], journal: Journal) 
         additions, tasks = Additions(), []
         for task in part:
             try:
-                if task.case and users[task.data] > 1:
+                if not task.error and users[task.data] > 1:
                     task = replace(task, inputs=desk.inputs(task, additions))
-                if task.case and users[task.official] > 1:
+                if not task.error and users[task.official] > 1:
                     task = replace(task, levels=desk.official(task, additions))
             except BaseException as error:
                 task = replace(task, error=_described(error))
@@ -148,6 +179,9 @@ class Receivers:
         definition = task.case.definition
         return task.levels or self._at(task.official).official(definition, task.data, additions)
 
+    def received(self, task: Task, additions: Additions) -> Received:
+        return self.inputs(task, additions) + self.official(task, additions)
+
     def finished(self, task: Task) -> None:
         self._work += task.work
         if self._work >= _WORK_A_CACHE:
@@ -174,22 +208,29 @@ def check_share(share: Share) -> Done:
 def _check(tasks: Iterable[Task], desk: Receivers) -> Done:
     done = Done()
     for task in tasks:
+        assert task.account
         check, diagnosis, setup = None, Diagnosis(), None
         # The steps of one index would hide how far the whole run is.
         with noting_holidays() as holidays, progress.listening(lambda step: None):
             try:
                 if task.error or task.case is None:
                     raise IndexcoreError(task.error)
-                inputs = desk.inputs(task, done.additions)
-                levels = desk.official(task, done.additions)
-                rules = recording.changed_rules(desk.journal, task.entry, task.case)
-                check = IndexCheck(task.case, inputs + levels + rules)
+                check = IndexCheck(task.case, desk.received(task, done.additions))
                 since = task.case.last_checked
                 revisions = recording.revisions_since(desk.journal, check, since, desk.run)
                 diagnosis = _diagnosed(check)
                 outcome = outcome_of(check, task.label, revisions, diagnosis)
+                restated = [
+                    r.date for r in revisions if r.series == task.ticker and r.date and r.now
+                ]
+                done.accounts[task.position] = account = after_a_check(
+                    task.account, check, diagnosis, restated
+                )
+                outcome = with_register(outcome, check, account.open)
             except BaseException as error:
                 outcome = failed(task.ticker, task.label, task.day, _described(error))
+                if task.case:
+                    done.accounts[task.position] = after_an_error(task.account, task.case)
         desk.finished(task)
         if check:
             setup = recording.add_setup(done.additions, check, task.data.source, holidays)

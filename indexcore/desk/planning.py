@@ -1,7 +1,6 @@
 """From `desk.toml` and the journal to the morning's tasks, and their shares among processes."""
 
 import datetime as dt
-import json
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,13 +8,17 @@ from pathlib import Path
 
 from indexcore.arrays import as_date
 from indexcore.desk.checking.case import Case, Received
-from indexcore.desk.desk_file import Entry
-from indexcore.desk.journal.database import Additions, Journal, as_json
+from indexcore.desk.desk_file import DeskFile, Entry
+from indexcore.desk.identity import entry_ids, source_names
+from indexcore.desk.journal.database import Additions, Journal
 from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.runs import last_runs
 from indexcore.desk.receiving import Location
 from indexcore.desk.recording import decisions_for
+from indexcore.desk.register.levels import Account
+from indexcore.desk.register.setups import Setup, read_setups, recorded_rules
 from indexcore.errors import InputError
+from indexcore.methodologies import catalogue
 from indexcore.methodologies.common.definition import Definition
 
 _LARGEST_SHARE = 40  # in fund indices
@@ -25,97 +28,78 @@ _WORK_OF_A_BOND_INDEX = 20
 @dataclass(frozen=True)
 class Task:
     position: int
-    entry: str  # names it in the journal
+    entry: str  # names it in the journal, and stays when its paths or settings change
     ticker: str
     label: str
     data: Location
     official: Location
     day: dt.date | None
-    case: Case | None  # None if `error` says why not
+    # With an `error`, these two are the last known, by which the days that it misses are owed.
+    case: Case | None
+    setup: Setup | None
     error: str = ""
     work: int = 1  # in fund indices
+    account: Account | None = None  # set for a morning's run
     # Set if the files are shared with another process's tasks, and were read for all of them.
     inputs: Received | None = None
     levels: Received | None = None
 
 
-def planned(
-    folder: Path, entries: Sequence[Entry], journal: Journal, day: dt.date | None
-) -> tuple[list[Task], Additions]:
-    """The tasks in the desk's order, and the rows that record any new paths."""
-    found = [_definition(folder, entry, day) for entry in entries]
+def planned(desk: DeskFile, journal: Journal, day: dt.date | None) -> tuple[list[Task], Additions]:
+    """The tasks in the desk's order, and the rows that record any new paths and definitions."""
+    additions, known = Additions(), read_setups(journal, "setups seen")
+    found = [_definition(desk.folder, entry) for entry in desk.entries]
     tickers = [
-        entry.index if isinstance(each, str) else each[0].ticker
-        for entry, each in zip(entries, found, strict=True)
+        entry.index if isinstance(each, str) else each.ticker
+        for entry, each in zip(desk.entries, found, strict=True)
     ]
-    run, additions = journal.last_run() + 1, Additions()
-    sources = _sources(journal, entries, tickers, additions)
-    decisions, total, seen = in_force(journal), Counter(tickers), Counter[object]()
-    tasks = []
-    for position, (entry, ticker, each) in enumerate(zip(entries, tickers, found, strict=True), 1):
-        data, official = (Location(path, sources[path]) for path in (entry.data, entry.official))
-        identity = ticker, data.source, official.source
-        seen.update([identity, ticker])
-        key = as_json([*identity, seen[identity]])
+    sources = source_names(journal, desk.entries, tickers, known, additions)
+    total, seen, setups = Counter(tickers), Counter[str](), []
+    for entry, ticker, each in zip(desk.entries, tickers, found, strict=True):
+        seen[ticker] += 1
         label = f"{ticker}#{seen[ticker]}" if total[ticker] > 1 else ticker
-        task = Task(position, key, ticker, label, data, official, day, None)
-        if isinstance(each, str):
-            tasks.append(replace(task, error=each))
-            continue
+        text = "" if isinstance(each, str) else catalogue.to_toml(each)
+        places = sources[entry.data], sources[entry.official]
+        digest = text and additions.document(text.encode())
+        setups.append(Setup(label, entry.options(), ticker, entry.index, places, digest))
+
+    run, decisions, tasks = journal.last_run() + 1, in_force(journal), []
+    listed = zip(desk.entries, entry_ids(setups, known), setups, found, strict=True)
+    for position, (entry, key, setup, rules) in enumerate(listed, start=1):
+        data, official = map(Location, (entry.data, entry.official), setup.sources)
+        task = Task(position, key, setup.ticker, setup.label, data, official, day, None, None)
+        if isinstance(rules, str):
+            task = replace(task, error=rules)
+            if key not in known:
+                tasks.append(task)
+                continue
+            setup = replace(known[key], removed=False)
+            task, rules = replace(task, label=setup.label), recorded_rules(journal, setup)
         last = last_runs(journal, key)
         checked = max(last.values()) or run - 1
         case = Case(
-            *each,
+            rules,
+            day or as_date(rules.calendar().shift(dt.date.today(), -1)),
             entry.tolerance,
             entry.anchor,
             *decisions_for(decisions, key, data.source),
             last_checked=checked,
             last_matched=last["match"] or min(checked, 1),
             has_matched=bool(last["match"]),
+            schedule=entry.levels,
+            definition_digest=setup.definition,
         )
-        work = _WORK_OF_A_BOND_INDEX if case.definition.needs().tables else 1
-        tasks.append(replace(task, day=case.day, case=case, work=work))
+        work = _WORK_OF_A_BOND_INDEX if rules.needs().tables else 1
+        tasks.append(replace(task, day=case.day, case=case, setup=setup, work=work))
     return tasks, additions
 
 
-def _definition(
-    folder: Path, entry: Entry, day: dt.date | None
-) -> tuple[Definition, dt.date] | str:
+def _definition(folder: Path, entry: Entry) -> Definition | str:
+    """A text says why there is none."""
     try:
-        definition = entry.definition(folder)
-        return definition, day or as_date(definition.calendar().shift(dt.date.today(), -1))
+        return entry.definition(folder)
     except InputError as error:
         return str(error)
-
-
-def _sources(
-    journal: Journal, entries: Sequence[Entry], tickers: Sequence[str], additions: Additions
-) -> dict[str, str]:
-    """The journal's name for each path. An index whose files have moved keeps their history."""
-    run = journal.last_run() + 1
-    recorded = journal.select("SELECT path, source FROM locations ORDER BY run")
-    paths = {path for entry in entries for path in (entry.data, entry.official)}
-    latest: dict[str, str] = dict(recorded)
-    holders = {
-        source: path for path, source in recorded if path in paths and latest[path] == source
-    }
-    sources = {path: source for source, path in holders.items()}
-    if len(sources) == len(paths):
-        return sources
-    before = defaultdict(list)
-    for (key,) in journal.select("SELECT entry FROM results WHERE run = ?", run - 1):
-        ticker, *used, _ = json.loads(key)
-        before[ticker].append(used)
-    taken = {source for _, source in recorded}
-    for entry, ticker in zip(entries, tickers, strict=True):
-        for role, path in enumerate((entry.data, entry.official)):
-            if path not in sources:
-                left = {used[role] for used in before[ticker] if used[role] not in holders}
-                fresh = f"{path} (from run {run})" if path in taken else path
-                sources[path] = left.pop() if len(left) == 1 else fresh
-                holders[sources[path]] = path
-                additions.rows["locations"].append((path, run, sources[path]))
-    return sources
 
 
 def shares(tasks: Sequence[Task], workers: int) -> list[list[Task]]:

@@ -24,12 +24,8 @@ from indexcore.desk.journal.feeds import (
     read_revisions,
 )
 from indexcore.desk.journal.runs import Result
-from indexcore.english import first_few
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, facts_as_json, facts_from_json
 from indexcore.methodologies import catalogue
-from indexcore.methodologies.common.parameters import differing
-
-_CHANGES_NAMED = 10
 
 
 def add_setup(additions: Additions, check: IndexCheck, source: str, holidays: Holidays) -> str:
@@ -38,13 +34,16 @@ def add_setup(additions: Additions, check: IndexCheck, source: str, holidays: Ho
     by_year = defaultdict(list)  # so that a new entry does not store the old ones again
     for entry in received.log:
         line = entry.kind, entry.subject, entry.message, entry.first, entry.last, entry.warning
-        by_year[entry.last and entry.last.year].append(line)
+        by_year[entry.last and entry.last.year].append(
+            (*line, entry.code, facts_as_json(entry.facts))
+        )
     return additions.json(
         {
-            "definition": additions.document(case.definition_text),
+            "definition": case.definition_digest,
             "holidays": additions.document(_holidays(frozenset(holidays.items()))),
             "tolerance": case.tolerance,
             "anchor": case.anchor,
+            "levels": case.schedule,
             "source": source,
             "feeds": [(*feed.name, feed.origin) for feed in received.feeds],
             "log": [additions.json(lines) for lines in by_year.values()],
@@ -59,31 +58,15 @@ def _holidays(holidays: frozenset[tuple[tuple[str, int], tuple[dt.date, ...]]]) 
     return as_json(holidays_as_text(dict(holidays))).encode()
 
 
-def changed_rules(journal: Journal, entry: str, case: Case) -> Received:
-    """A warning of whatever the index is now checked by that its last run was not."""
+def holidays_changed_since(journal: Journal, entry: str, case: Case) -> list[str]:
+    """How the calendars differ from those of the index's last run."""
     query = (
         "SELECT setup FROM results INDEXED BY results_by_entry WHERE entry = ? AND run = ? "
         "AND status IN ('match', 'break', 'waiting', 'closed')"
     )
-    changes: list[str] = []
     for (digest,) in journal.select(query, entry, case.last_checked):
-        setup = journal.json(digest)
-        if (text := journal.document(setup["definition"])) != case.definition_text:
-            before = catalogue.from_toml(text.decode(), f"A definition in {journal.path}")
-            now = {each.name: each.text for each in differing(case.definition, before)}
-            was = {each.name: each.text for each in differing(before, case.definition)}
-            changes += [_changed(name, was.get(name), now.get(name)) for name in now | was]
-        for name, value in (("tolerance", case.tolerance), ("anchor", iso(case.anchor))):
-            changes += [_changed(name, setup[name], value)] * (setup[name] != value)
-        changes += _changed_holidays(journal.document(setup["holidays"]), case.day)
-    message = f"Since run {case.last_checked}, {first_few(changes, _CHANGES_NAMED)}."
-    return Received(
-        log=[LogEntry("assumed", "Changed rules", message, warning=True)] * bool(changes)
-    )
-
-
-def _changed(name: str, was: object, now: object) -> str:
-    return f"{name} has changed from {was or 'none'} to {now or 'none'}"
+        return _changed_holidays(journal.document(journal.json(digest)["holidays"]), case.day)
+    return []
 
 
 @lru_cache(maxsize=64)
@@ -97,6 +80,8 @@ def details(outcome: Outcome, check: IndexCheck | None, diagnosis: Diagnosis) ->
         "causes": [asdict(cause) for cause in diagnosis.causes],
         "remark": diagnosis.remark,
         "revised": outcome.revised,
+        "basis": outcome.basis,
+        "register": True,  # format 1 had none, and its runs replay without it
     }
     if check:
         content["last_checked"] = check.case.last_checked
@@ -158,6 +143,7 @@ def recorded_check(
         detail.get("last_checked", 0),
         detail.get("last_matched", 0),
         detail.get("has_matched", False),
+        setup.get("levels", "daily"),
     )
     used = []
     for source, kind, name, origin in setup["feeds"]:
@@ -166,15 +152,18 @@ def recorded_check(
         if (feed := feeds.get(key)) is None:
             feed = feeds[key] = Feed(key[0], read_deliveries(journal, key[0], result.run), *key[1:])
         used.append(feed)
-    log = [
-        LogEntry(kind, subject, message, from_iso(first), from_iso(last), warning)
-        for digest in setup["log"]
-        for kind, subject, message, first, last, warning in journal.json(digest)
-    ]
+    log = [_log_entry(*line) for digest in setup["log"] for line in journal.json(digest)]
     received = Received(
         used, log, setup["note"], setup["simulated"], tuple(detail.get("absent", ()))
     )
     return IndexCheck(case, received), holidays_from_text(journal.json(setup["holidays"]))
+
+
+def _log_entry(*line: Any) -> LogEntry:
+    """Format 1 kept no code and no facts."""
+    kind, subject, message, first, last, warning, code, facts = (*line, "", {})[:8]
+    days = from_iso(first), from_iso(last)
+    return LogEntry(kind, subject, message, *days, warning, code, facts_from_json(facts))
 
 
 def recorded_diagnosis(result: Result) -> Diagnosis:

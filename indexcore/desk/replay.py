@@ -13,8 +13,11 @@ from indexcore.desk.checking.outcome import Outcome
 from indexcore.desk.checking.summing_up import outcome_of
 from indexcore.desk.journal.database import Journal, JournalError, iso
 from indexcore.desk.journal.decisions import in_force
+from indexcore.desk.journal.register import ExceptionRecord, by_entry, read_exceptions
 from indexcore.desk.journal.runs import Result, Run, read_results, read_runs
 from indexcore.desk.morning import failed
+from indexcore.desk.register.standing import Standing, read_standing
+from indexcore.desk.register.status import with_register
 from indexcore.english import first_few
 from indexcore.errors import InputError
 
@@ -34,7 +37,8 @@ L = TypeVar("L", bound=Labelled)
 def named(index: str, listed: Sequence[L], where: str) -> L:
     """The one entry with this label or ticker."""
     wanted = index.strip().casefold()
-    found = [each for each in listed if wanted in (each.label.casefold(), each.ticker.casefold())]
+    found = [each for each in listed if wanted == each.label.casefold()]
+    found = found or [each for each in listed if wanted == each.ticker.casefold()]
     if len(found) == 1:
         return found[0]
     labels = first_few([each.label for each in found or listed], 10)
@@ -56,7 +60,7 @@ def replayed(
     journal: Journal, run: Run, results: Sequence[Result]
 ) -> tuple[list[Outcome], list[str]]:
     """Each index calculated anew, and a sentence for each that does not come out as recorded."""
-    decisions = in_force(journal, run.run)
+    decisions, register = in_force(journal, run.run), by_entry(read_exceptions(journal, run.run))
     feeds: Any = LRUCache(_FEEDS_KEPT)
     outcomes: list[Outcome] = []
     departures: list[str] = []
@@ -72,6 +76,8 @@ def replayed(
                 with under_holidays(holidays), progress.listening(lambda step: None):
                     diagnosis = recording.recorded_diagnosis(result)
                     outcome = outcome_of(check, result.label, revisions, diagnosis)
+                    if result.details().get("register"):
+                        outcome = with_register(outcome, check, register[result.entry])
         except JournalError:
             raise
         except InputError as error:
@@ -89,6 +95,30 @@ def revised_earlier(journal: Journal, run: Run) -> list[tuple[int, Outcome]]:
             revised = [r for r in read_results(journal, each.run) if r.details().get("revised")]
             found += [(each.run, outcome) for outcome in replayed(journal, each, revised)[0]]
     return found
+
+
+def standing_after(journal: Journal, run: Run, outcomes: Sequence[Outcome]) -> Standing:
+    """What was open. For a run from before the register, that is its breaks and awaited levels."""
+    standing = read_standing(journal, run.run)
+    if any(each.details().get("register") for each in read_results(journal, run.run)[:1]):
+        return standing
+    found = []
+    for each in outcomes:
+        if each.date and (each.first_break or each.status == "waiting"):
+            own = ExceptionRecord("missing-level", "", each.label, each.date, "", each.explanation)
+            for known in [one for one in each.breaks if not one.accepted_by][:1]:
+                points = known.replica and known.official and known.replica - known.official
+                own = replace(own, kind="break", date=known.date, official=known.official)
+                own = replace(own, points=points, decimals=each.decimals)
+            found.append(replace(own, entry=each.label))
+    return replace(standing, exceptions=found)
+
+
+def changes_of_the_day(journal: Journal, run: Run) -> list[ExceptionRecord]:
+    """The changes of set-up that any run for the same day has found, up to this one."""
+    same_day = {each.run for each in read_runs(journal) if each.last_date == run.last_date}
+    every = read_exceptions(journal, run.run, only_open=False)
+    return [each for each in every if each.kind == "setup" and each.opened_run in same_day]
 
 
 def _departure(result: Result, outcome: Outcome, run: Run) -> list[str]:

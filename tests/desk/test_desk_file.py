@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 
 from indexcore import InputError
-from indexcore.desk.desk_file import read_entries
+from indexcore.desk.desk_file import read_desk
 
 GOOD = '[[indices]]\nindex = "SFIFOC"\ndata = "data"\nofficial = "SFIFOC.csv"\n'
 SECOND = f"format = 1\n{GOOD}{GOOD.replace('SFIFOC', 'SOLERP')}"
@@ -11,7 +11,7 @@ SECOND = f"format = 1\n{GOOD}{GOOD.replace('SFIFOC', 'SOLERP')}"
 
 def entries(folder, text, encoding="utf-8"):
     (folder / "desk.toml").write_text(text, encoding)
-    return read_entries(folder)
+    return read_desk(folder).entries
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -1,10 +1,13 @@
 """The report workbook, and signing it."""
 
+import json
+
 import openpyxl
 import pytest
 
 import indexcore
 from indexcore import InputError, OutputError
+from tests import funds
 from tests.desk.helpers import (
     MONDAY,
     NAV,
@@ -15,6 +18,7 @@ from tests.desk.helpers import (
     published,
     write_desk,
 )
+from tests.desk.small import MON, THU, TRUE, TUE, WED, SmallDesk
 
 FORMULA = '=HYPERLINK("x")'
 
@@ -45,18 +49,26 @@ def keys(tmp_path):
     return [indexcore.keygen(name, tmp_path / "keys", passphrase=None)[0] for name in ("A", "B")]
 
 
-def test_the_report_shows_the_morning(report):
+def test_the_report_shows_the_morning(desk, report):
+    statuses = {"SFIFOC": "OLDER BREAK", "SOBGFDVT": "WAITING", "SOLGPB12": "MATCH"}
     assert report.name == f"{WEDNESDAY} run 3.xlsx"
-    headline, _, _, *listed = rows(report, "Summary", 4)
-    assert headline[0] == "2 of 3 indices need attention: 1 break, 1 waiting, 1 match"
-    level = published("SOBGFDVT")[WEDNESDAY]
-    assert [row[:2] for row in listed[:3]] == [
-        ("SFIFOC", "BREAK"),
-        ("SOBGFDVT", "WAITING"),
-        ("SOLGPB12", "MATCH"),
-    ]
-    assert listed[1][2:5] == (level, None, None)
-    assert all(row[5] and row[6] for row in listed[:2])
+    headline, *below = rows(report, "Summary", 4)
+    assert headline[0].startswith("Open: 1 break, 1 missing level. The break is ")
+    assert headline[0].endswith("The oldest is 1 day old.")
+    opened, awaited, *levels = [row for row in below if row[0] in statuses]
+    assert (opened[:2], opened[3:5], awaited[:2]) == (
+        ("SFIFOC", "break"),
+        ("E2", 1),
+        ("SOBGFDVT", "missing-level"),
+    )
+    official = published("SFIFOC")[TUESDAY]
+    assert opened[5] == round(
+        funds.calculate("SFIFOC", desk.series).levels["level"][TUESDAY] - official, 2
+    )
+    assert opened[6] == round(1e4 * opened[5] / official, 2)
+    assert all(row[7] and row[8] for row in (opened, awaited))
+    assert dict(row[:2] for row in levels) == statuses
+    assert levels[1][3:6] == (published("SOBGFDVT")[WEDNESDAY], None, None)
     recent = {row[0]: row[1:] for row in rows(report, "Last 20 days")}
     assert recent["SOLGPB12"][-4:] == (0, -0.5, 0, 0)
     assert len(recent["SOLGPB12"]) == 20
@@ -105,7 +117,7 @@ def test_a_closed_day_does_not_hide_an_open_break(desk, tmp_path, keys):
     desk.official["SFIFOC"][OLD_DAY] += 1
     assert desk.deliver(MONDAY).statuses("2022-01-22") == ["closed"] * 3
     path = desk.last.save(tmp_path / "report.xlsx").path
-    assert rows(path, "Summary", 4)[0][0].startswith("1 of 3 indices needs attention")
+    assert rows(path, "Summary", 4)[0][0].startswith("Open: 1 break")
     with pytest.raises(InputError, match="--reason"):
         indexcore.sign(path, keys[0], "preparer")
 
@@ -115,5 +127,74 @@ def test_a_desk_of_nothing_but_errors_has_a_report(desk, tmp_path):
     desk.morning(None)
     path = desk.last.save(tmp_path / "report.xlsx").path
     assert [row[2] for row in rows(path, "Indices")] == ["error"] * 12
-    assert "And 2 more" in rows(path, "Summary", 17)[0][0]
+    assert "And 2 more" in str(rows(path, "Summary"))
     assert indexcore.verify(path, data=desk.folder).passed
+
+
+@pytest.fixture
+def small(tmp_path):
+    return SmallDesk(tmp_path / "small", "AAA", "BBB")
+
+
+def test_an_accepted_break_is_not_shown_as_a_match(small, tmp_path):
+    small.official["BBB"][MON] += 1
+    small.morning(MON)
+    small.accept("BBB", MON)
+    assert small.morning(MON).indices["status"].tolist() == ["match", "match"]
+    path = small.last.save(tmp_path / "report.xlsx").path
+    assert [row[2] for row in rows(path, "Indices")] == ["accepted", "match"]
+    assert "1 accepted, 1 match" in str(rows(path, "Summary"))
+    assert indexcore.verify(path, data=small.folder).passed
+
+
+def test_a_change_of_setup_is_a_fact_on_every_report_of_that_day(small, tmp_path):
+    small.morning(MON)
+    small.entries["AAA"]["tolerance"] = 0.5
+    del small.entries["BBB"]
+    small.morning(TUE)
+    small.accept("AAA", TUE)
+    stated = []
+    for day in (TUE, WED):
+        path = small.morning(day).save(tmp_path / "report.xlsx").path
+        stated.append(dict(indexcore.verify(path).facts).get("Changed set-up", ""))
+    assert "tolerance has changed from none to 0.5" in stated[0]
+    assert "BBB: Since it was last checked, it was removed" in stated[0]
+    assert stated[1] == ""
+
+
+@pytest.mark.parametrize("day", [MON, TUE])
+def test_a_superseded_report_says_so_and_needs_a_reason(small, tmp_path, keys, day):
+    path = small.morning(MON).save(tmp_path / "report.xlsx").path
+    small.morning(day)
+    assert indexcore.verify(path, data=small.folder).facts == ()
+    small.official["BBB"][MON] += 1
+    small.morning(day)
+    assert "run 3" in dict(indexcore.verify(path, data=small.folder).facts)["Superseded"]
+    with pytest.raises(InputError, match=r"run 3.*--reason"):
+        indexcore.sign(path, keys[0], "preparer", data=small.folder)
+    assert indexcore.sign(path, keys[0], "preparer", data=small.folder, reason="As sent").passed
+    assert "run 3" in str(rows(path, "Sign-off"))
+
+
+def test_the_oversight_report_covers_a_period(small, tmp_path, keys, run):
+    path = small.morning(MON).save(tmp_path / "report.xlsx").path
+    for key, role in zip(keys, ("preparer", "reviewer"), strict=True):
+        indexcore.sign(path, key, role, data=small.folder if role == "reviewer" else None)
+    del small.official["AAA"][TUE]
+    small.official["BBB"][TUE] += 2
+    small.morning(TUE)
+    small.accept("BBB", TUE, by="Ops")
+    small.official["AAA"][TUE] = TRUE[TUE]
+    small.official["BBB"][THU] += 9
+    small.morning(THU)
+    out = tmp_path / "oversight.xlsx"
+    done = run("journal", small.folder, "--from", MON, "--to", THU, "--out", out, "--json")
+    found = json.loads(done.out)
+    assert found["levels"] == {"on_time": 3, "later": 3, "accepted": 1, "open": 1}
+    assert found["not_signed_off"] == [str(day) for day in (TUE, WED, THU)]
+    ages = [(each["kind"], each["state"], each["age"]) for each in found["exceptions"]]
+    assert ages == [("missing-level", "matched", 2), ("break", "accepted", 0), ("break", "open", 0)]
+    assert [row[1] for row in rows(out, "Summary")[:4]] == [3, 3, 1, 1]
+    assert rows(out, "Days")[0][6:8] == ("A", "B")
+    assert indexcore.verify(out).passed
+    assert indexcore.oversight(small.folder, WED, WED).as_dict()["levels"]["later"] == 2

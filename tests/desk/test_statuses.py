@@ -139,14 +139,15 @@ def test_a_tolerance_is_used_and_said(desk):
     assert "tolerance of 0.02" in found["explanation"]
 
 
-def test_a_change_of_the_rules_is_warned_of_once(desk):
+def test_a_change_of_the_rules_is_one_exception(desk):
     with under_holidays({("NYSE", 2021): ()}):
         desk.keep("SOLGPB12").check(MONDAY)
     desk.keep("SOLGPB12", tolerance=50, settings=funds.STARTS["SOLGPB12"] | {"fee": "3%"})
-    said = str(desk.check(TUESDAY)["log"])
+    for day in (TUESDAY, WEDNESDAY):
+        desk.check(day)
+    (said,) = desk.last.exceptions.exceptions.query("kind == 'setup'")["summary"]
     assert "fee has changed from 2.5% to 3%, tolerance has changed from none to 50" in said
     assert "NYSE is now closed on 2021-01-01" in said
-    assert "Changed rules" not in str(desk.check(WEDNESDAY)["log"])
 
 
 def test_short_files_are_anchored_and_the_anchor_confirms_nothing(desk):

@@ -14,10 +14,10 @@ from indexcore.desk.journal.decisions import Decision
 from indexcore.desk.journal.feeds import Delivery, FeedName, Revision
 from indexcore.desk.journal.series import known_values
 from indexcore.desk.journal.tables import known_rows
+from indexcore.desk.register.coverage import Schedule
 from indexcore.inputs.model import MarketData, Series
 from indexcore.inputs.official import OFFICIAL
 from indexcore.log import LogEntry
-from indexcore.methodologies import catalogue
 from indexcore.methodologies.common.definition import Definition
 
 
@@ -32,10 +32,8 @@ class Case:
     last_checked: int  # revisions after this run are news
     last_matched: int  # revisions after this run may have caused a break
     has_matched: bool = False  # in that run; otherwise it is only the desk's first
-
-    @cached_property
-    def definition_text(self) -> bytes:
-        return catalogue.to_toml(self.definition).encode()
+    schedule: Schedule = "daily"
+    definition_digest: str = ""  # of its text, which the journal holds
 
 
 @dataclass(frozen=True)

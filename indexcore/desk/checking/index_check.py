@@ -33,7 +33,7 @@ class IndexCheck:
     @cached_property
     def verdict(self) -> Verdict:
         case, official = self.case, self.received.official()
-        accepted = [Acceptance(each.date, each.value) for each in case.acceptances]
+        accepted = [Acceptance(each.date, each.value, each.continues) for each in case.acceptances]
         history = self._history(official)
         return Verdict(history, official, case.tolerance, accepted, self._earlier_inputs)
 
@@ -66,7 +66,7 @@ class IndexCheck:
         anchor = done.definition.anchor
         if not anchor or case.definition.anchor:
             return done
-        is_accepted = any(each.date == anchor.date for each in case.acceptances)
+        is_accepted = any(each.date == anchor.date and each.value for each in case.acceptances)
         if not (is_accepted or case.has_matched):
             return done
         before = self.received.official(0 if is_accepted else case.last_matched)

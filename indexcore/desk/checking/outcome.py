@@ -6,15 +6,18 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal, TypeAlias
 
 from indexcore.control.findings import Cause
+from indexcore.control.verdict import Basis
 from indexcore.desk.journal.database import iso
 from indexcore.desk.journal.feeds import Revision
+from indexcore.desk.journal.register import basis_points
 from indexcore.english import counted
 from indexcore.formulas.rounding import round_one
 from indexcore.log import LogEntry
 
 Status: TypeAlias = Literal["error", "break", "waiting", "match", "closed"]
-WORST_FIRST: tuple[Status, ...] = ("error", "break", "waiting", "match", "closed")
-NEEDING_WORK: tuple[Status, ...] = ("error", "break", "waiting")
+NOT_EXACT = ("accepted", "near match")
+# The statuses, and the finer ones that a reader is shown.
+WORST_FIRST = ("error", "break", "older break", "waiting", *NOT_EXACT, "match", "closed")
 RECENT_DAYS = 20
 
 
@@ -67,6 +70,7 @@ class Outcome:
     official: float | None = None
     decimals: int = 2
     tolerance: float = 0.0
+    basis: Basis | None = None  # why the day's level counts as right, if it does
     first_break: dt.date | None = None  # that is open
     causes: tuple[Cause, ...] = ()
     unexplained: str = ""
@@ -87,9 +91,12 @@ class Outcome:
         return round_one(self.replica - self.official, self.decimals) + 0.0
 
     @property
-    def concern(self) -> Status:
-        """As `status`, but a day without a level does not hide an open break."""
-        return "break" if self.first_break else self.status
+    def basis_points(self) -> float | None:
+        return basis_points(self.difference, self.official)
+
+    @property
+    def shown(self) -> str:
+        return shown_status(self.status, self.basis, self.date, self.first_break)
 
     @property
     def overrides(self) -> list[LogEntry]:
@@ -97,12 +104,15 @@ class Outcome:
 
     def summary(self) -> str:
         """One paragraph: the explanation, and whatever else must not pass unseen."""
-        said = [self.explanation]
+        return " ".join(filter(None, (self.explanation, self.besides())))
+
+    def besides(self) -> str:
+        said = []
         if self.revised:
             said.append(f"{counted(self.revised, 'value')} revised, and {self.effect()}.")
         if overrides := self.overrides:
             said.append(f"{counted(len(overrides), 'override')} in force.")
-        return " ".join(filter(None, said))
+        return " ".join(said)
 
     def in_detail(self) -> list[str]:
         """Whatever the diagnosis says beyond the explanation."""
@@ -121,6 +131,8 @@ class Outcome:
             "replica": self.replica,
             "official": self.official,
             "difference": self.difference,
+            "basis_points": self.basis_points,
+            "basis": self.basis,
             "first_break": self.first_break,
             "causes": [asdict(cause) for cause in self.causes],
             "unexplained": self.unexplained or None,
@@ -140,12 +152,23 @@ class Outcome:
         return {key: _as_json(value) for key, value in content.items()}
 
 
+def shown_status(
+    status: str, basis: str | None, day: dt.date | None, first_break: dt.date | None
+) -> str:
+    """Tells an older break from the day's own, and an exact match from one that is less."""
+    if first_break:
+        return "break" if first_break == day else "older break"
+    if status not in ("match", "closed") or basis in (None, "exact"):
+        return status
+    return "accepted" if basis in ("accepted", "carried-gap") else "near match"
+
+
 def worst_first(outcomes: Sequence[Outcome]) -> list[Outcome]:
     """Within a status, those with something to say come first; then the desk's order holds."""
-    return sorted(outcomes, key=lambda each: (WORST_FIRST.index(each.concern), not each.summary()))
+    return sorted(outcomes, key=lambda each: (WORST_FIRST.index(each.shown), not each.summary()))
 
 
-def tally(statuses: Sequence[Status]) -> str:
+def tally(statuses: Sequence[str]) -> str:
     return ", ".join(f"{statuses.count(s):,} {s}" for s in WORST_FIRST if s in statuses)
 
 

@@ -48,6 +48,7 @@ def outcome_of(
         advice=advice(check, diagnosis),
         replica=verdict.replica_on(case.day),
         official=verdict.official_on(case.day),
+        basis=verdict.basis(case.day) if check.status != "waiting" else None,
         first_break=next(iter(verdict.open_breaks), None),
         causes=diagnosis.causes,
         unexplained=diagnosis.remark,

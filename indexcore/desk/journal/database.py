@@ -8,7 +8,7 @@ import sqlite3
 import time
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -17,10 +17,30 @@ from indexcore import progress
 from indexcore.errors import IndexcoreError, InputError, OutputError
 
 FILE_NAME = "journal.sqlite"
-FORMAT = 1
+FORMAT = 2
 PATIENCE = 120.0  # seconds for which another command on the same desk is waited for
 
 _APPLICATION = int.from_bytes(b"IDXJ")
+
+# Their rows are numbered as they are added. A row's `run` is the first run for which it holds.
+_SINCE_FORMAT_2 = {
+    table: ("number", f"number INTEGER, {columns}")
+    for table, columns in {
+        "register": "run INTEGER NOT NULL, exception INTEGER NOT NULL, kind TEXT NOT NULL, "
+        "state TEXT NOT NULL, entry TEXT NOT NULL, label TEXT NOT NULL, date TEXT NOT NULL, "
+        "detail TEXT NOT NULL",
+        "notes": "run INTEGER NOT NULL, exception INTEGER NOT NULL, time TEXT NOT NULL, "
+        "account TEXT NOT NULL, person TEXT NOT NULL, text TEXT NOT NULL",
+        "states": "run INTEGER NOT NULL, name TEXT NOT NULL, document TEXT NOT NULL",
+        "proposals": "run INTEGER NOT NULL, time TEXT NOT NULL, content TEXT NOT NULL",
+        "endorsements": "run INTEGER NOT NULL, proposal INTEGER NOT NULL, step TEXT NOT NULL, "
+        "time TEXT NOT NULL, account TEXT NOT NULL, name TEXT NOT NULL, key TEXT NOT NULL, "
+        "signature TEXT NOT NULL",
+        "decision_details": "decision INTEGER NOT NULL, continues TEXT, approver TEXT NOT NULL",
+        "sign_offs": "run INTEGER NOT NULL, role TEXT NOT NULL, name TEXT NOT NULL, "
+        "key TEXT NOT NULL, time TEXT NOT NULL, reason TEXT NOT NULL",
+    }.items()
+}
 
 # Each table's primary key, and its columns. docs/reference/desk.md says what they mean.
 _TABLES = {
@@ -49,6 +69,7 @@ _TABLES = {
         "subject TEXT NOT NULL, scope TEXT NOT NULL, date TEXT NOT NULL, value REAL NOT NULL, "
         "reason TEXT NOT NULL",
     ),
+    **_SINCE_FORMAT_2,
     # Last, because a run's row closes it to all the tables above.
     "runs": (
         "run",
@@ -85,9 +106,11 @@ class Additions:
 
 
 class Journal:
-    def __init__(self, connection: sqlite3.Connection, path: Path) -> None:
+    """`select` sees only what earlier commands have recorded."""
+
+    def __init__(self, connection: sqlite3.Connection, path: Path, version: int = FORMAT) -> None:
         self._connection = connection
-        self.path = path
+        self.path, self.version = path, version
 
     def select(self, query: str, *values: Any) -> Rows:
         try:
@@ -118,39 +141,65 @@ class Journal:
                 marks = ", ".join("?" * len(values[0]))
                 self._connection.executemany(f"INSERT INTO new_{table} VALUES ({marks})", values)
 
+    def append(self, table: str, rows: Iterable[tuple[Any, ...]]) -> None:
+        """Adds rows under the table's next numbers."""
+        numbered = enumerate(rows, start=self.largest(table) + 1)
+        self.add({table: [(number, *row) for number, row in numbered]})
+
+    def largest(self, table: str, column: str = "number") -> int:
+        """Also among the rows that this command has added. It is 0 if there are none."""
+        each = (f"coalesce((SELECT max({column}) FROM {t}), 0)" for t in (table, f"new_{table}"))
+        return int(self.select(f"SELECT max({', '.join(each)})")[0][0])
+
 
 @contextmanager
 def reading(folder: Path) -> Iterator[Journal]:
     """A desk that has never run has an empty journal, and gets no file from this."""
     path = folder / FILE_NAME
     with _connected(path, path.exists()) as connection:
-        if _has_tables(connection, path):
-            yield Journal(connection, path)
+        if version := _version(connection, path):
+            for table, (_, columns) in _SINCE_FORMAT_2.items() if version < FORMAT else ():
+                connection.execute(
+                    f"CREATE TEMP TABLE {table} ({columns})"
+                )  # the file stays as it is
+            yield Journal(connection, path, version)
             return
     with _connected(path, False) as connection:
-        _create(connection)
+        _create(connection, _TABLES)
         yield Journal(connection, path)
 
 
 @contextmanager
-def writing(folder: Path) -> Iterator[Journal]:
-    """Holds the desk's one write lock. All that is added in the block is recorded, or none."""
+def writing(folder: Path, upgrade: Callable[[Journal], None]) -> Iterator[Journal]:
+    """Holds the desk's one write lock. All that is added in the block is recorded, or none.
+
+    A journal of format 1 first gets the newer tables and what `upgrade` adds, in one transaction.
+    """
     path = folder / FILE_NAME
     with _connected(path, True) as connection:
         # SQLite's default rollback journal stays: a write-ahead log fails on a network share.
         connection.execute("PRAGMA synchronous = EXTRA")
         _lock(connection)
-        if not _has_tables(connection, path):
-            _create(connection)
-            connection.execute("COMMIT")
+        if (version := _version(connection, path)) < FORMAT:
+            _create(connection, _SINCE_FORMAT_2 if version else _TABLES)
+            with _transaction(connection):
+                if version:
+                    upgrade(Journal(connection, path))
             _lock(connection)
-        for table in _TABLES:
-            connection.execute(f"CREATE TEMP TABLE new_{table} AS SELECT * FROM {table} LIMIT 0")
-        yield Journal(connection, path)
-        progress.report("Writing the journal")
-        for table in _TABLES:
-            connection.execute(f"INSERT INTO {table} SELECT * FROM new_{table} {_filter(table)}")
-        connection.execute("COMMIT")
+        with _transaction(connection):
+            yield Journal(connection, path)
+            progress.report("Writing the journal")
+
+
+@contextmanager
+def _transaction(connection: sqlite3.Connection) -> Iterator[None]:
+    for table in _TABLES:
+        connection.execute(f"DROP TABLE IF EXISTS temp.new_{table}")
+        connection.execute(f"CREATE TEMP TABLE new_{table} AS SELECT * FROM {table} LIMIT 0")
+    yield
+    for table in _TABLES:
+        connection.execute(f"INSERT INTO {table} SELECT * FROM new_{table} {_filter(table)}")
+    connection.execute("COMMIT")
 
 
 def _filter(table: str) -> str:
@@ -187,23 +236,24 @@ def _lock(connection: sqlite3.Connection) -> None:
     connection.execute(f"PRAGMA busy_timeout = {PATIENCE * 1000:.0f}")
 
 
-def _has_tables(connection: sqlite3.Connection, path: Path) -> bool:
+def _version(connection: sqlite3.Connection, path: Path) -> int:
+    """0 if it has no tables yet."""
     application, version, tables = connection.execute(
         "SELECT application_id, user_version, (SELECT count(*) FROM sqlite_master) "
         "FROM pragma_application_id, pragma_user_version"
     ).fetchone()
     if tables and application != _APPLICATION:
         raise JournalError(f"{path} is not a journal of indexcore. Move it out of the desk.")
-    if tables and version != FORMAT:
+    if tables and not 1 <= version <= FORMAT:
         raise JournalError(
-            f"{path} has journal format {version}, and this version reads format {FORMAT}. "
-            "Upgrade indexcore."
+            f"{path} has journal format {version}, and this version reads formats up to "
+            f"{FORMAT}. Upgrade indexcore."
         )
-    return bool(tables)
+    return int(version) if tables else 0
 
 
-def _create(connection: sqlite3.Connection) -> None:
-    for table, (key, columns) in _TABLES.items():
+def _create(connection: sqlite3.Connection, tables: Mapping[str, tuple[str, str]]) -> None:
+    for table, (key, columns) in tables.items():
         # A feed's small rows lie together in key order; large contents would slow that search.
         layout = "" if table == "documents" else "WITHOUT ROWID"
         connection.execute(f"CREATE TABLE {table} ({columns}, PRIMARY KEY ({key})) {layout}")
@@ -216,7 +266,9 @@ def _create(connection: sqlite3.Connection) -> None:
                 f"CREATE TRIGGER {table}_{event.lower()} BEFORE {event} ON {table} "
                 f"WHEN {condition} BEGIN {_NEVER_CHANGED}; END"
             )
-    connection.execute("CREATE INDEX results_by_entry ON results (entry, status, run)")
+    connection.execute(
+        "CREATE INDEX IF NOT EXISTS results_by_entry ON results (entry, status, run)"
+    )
     connection.execute(f"PRAGMA application_id = {_APPLICATION}")
     connection.execute(f"PRAGMA user_version = {FORMAT}")
 

@@ -10,9 +10,14 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from indexcore import progress
 from indexcore.desk.checking.outcome import RECENT_DAYS, Outcome, worst_first
+from indexcore.desk.journal.register import ExceptionRecord
 from indexcore.desk.journal.runs import Run
+from indexcore.desk.register.lines import single_lines
+from indexcore.desk.register.standing import Standing
 from indexcore.desk.report import sheets
-from indexcore.desk.report.summary import add_picture, colour_status, signed_format, write_summary
+from indexcore.desk.report.chart import add_picture
+from indexcore.desk.report.listings import MOST_ROWS, colour_status, listing, signed_format
+from indexcore.desk.report.summary import write_summary
 from indexcore.english import counted, first_few
 from indexcore.log import LogEntry
 from indexcore.spreadsheet.cells import Formula, assign, put, set_widths
@@ -23,19 +28,28 @@ from indexcore.workbook.pages.stamp import write_stamp
 from indexcore.workbook.sealed import Finished, sealed_book
 
 _REVISIONS_AN_INDEX = 30
-_MOST_ROWS = 5_000  # of a list; the sheet Indices is always whole
+_FACTS_QUOTED = 8
 
 
 def report_book(
-    run: Run, outcomes: Sequence[Outcome], earlier: Sequence[tuple[int, Outcome]], replayed: bool
+    run: Run,
+    outcomes: Sequence[Outcome],
+    standing: Standing,
+    earlier: Sequence[tuple[int, Outcome]],
+    changes: Sequence[ExceptionRecord],
+    replayed: bool,
 ) -> Finished:
-    """`earlier` are the outcomes with revisions in earlier runs for the same day."""
+    """`earlier` are the outcomes with revisions in earlier runs for the same day.
+
+    `changes` are the changes of set-up that any run for that day has found.
+    """
     progress.report("Writing the report")
     ordered = worst_first(list(outcomes))
     revised = [*earlier, *((run.run, each) for each in ordered if each.revised)]
     title = f"Morning report, run {run.run}"
     writer = Writer(empty_book(), title, any(each.simulated for each in ordered))
-    below = write_summary(writer, run, ordered)
+    below = write_summary(writer, run, ordered, standing)
+    _exceptions(writer, standing)
     _indices(writer, ordered)
     add_picture(writer.book[sheets.SUMMARY], below, _recent(writer, ordered), ordered)
     _revisions(writer, revised)
@@ -49,17 +63,27 @@ def report_book(
     ]
     purpose = "Versions, and the run of the desk's journal from which the levels can be replayed."
     write_stamp(writer, purpose, sheets.KIND, items, {})
-    write_sign_off(writer, _facts(ordered, [outcome for _, outcome in revised]))
+    lines = single_lines(standing)
+    found = [*((e.label, e.shown) for e in ordered), *((e.indices, e.kind) for e in lines)]
+    facts = sheets.unconfirmed(found) + _facts(ordered, [outcome for _, outcome in revised])
+    doubts = [each for each in standing.exceptions if each.kind == "input"]
+    for label, stated in (("Changed set-up", changes), ("Doubtful inputs", doubts)):
+        said = [f"{sheets.listed(each.labels)}: {each.summary}" for each in stated]
+        more = [f"There are {len(said) - _FACTS_QUOTED:,} more."] * (len(said) > _FACTS_QUOTED)
+        facts += [MaterialFact(label, " ".join(said[:_FACTS_QUOTED] + more))] * bool(said)
+    write_sign_off(writer, facts)
     return sealed_book(writer, title)
 
 
 def _facts(ordered: Sequence[Outcome], revised: Sequence[Outcome]) -> list[MaterialFact]:
-    facts = sheets.unconfirmed({each.label: each.concern for each in ordered})
-    facts += [SIMULATED_DATA] * any(each.simulated for each in ordered)
+    facts = [SIMULATED_DATA] * any(each.simulated for each in ordered)
     stated: dict[tuple[str, str], Callable[[Outcome], object]] = {
         ("Overrides", "Inputs are set by hand for"): lambda each: each.overrides,
         ("Accepted breaks", "Breaks are accepted for"): lambda each: any(
             known.accepted_by for known in each.breaks
+        ),
+        ("Not confirmed", "A level is accepted unconfirmed for"): lambda each: (
+            each.status == "closed" and each.basis == "accepted"
         ),
         ("Tolerance", "A difference is tolerated for"): lambda each: each.tolerance,
         ("Anchored", "The check begins at a known level for"): lambda each: each.anchor,
@@ -74,20 +98,49 @@ def _facts(ordered: Sequence[Outcome], revised: Sequence[Outcome]) -> list[Mater
     return facts
 
 
+def _exceptions(writer: Writer, standing: Standing) -> None:
+    headings = {"Id": 8.0, "Index": 16, "Date": 13, "Kind": 14, "Age in days": 13, "Points": 11}
+    headings |= {"Basis points": 14, "Fails the morning": 19, "Subject": 16}
+    headings |= {"What is known": 66, "What to do": 32}
+    lines = single_lines(standing)
+    rows = [
+        (
+            *(each.id, each.indices, each.date, each.kind, each.age, each.points),
+            *(
+                each.basis_points,
+                "yes" if each.fails else "no",
+                each.subject,
+                each.text,
+                each.advice,
+            ),
+        )
+        for each in lines
+    ]
+    purpose = "All that is open after this run, worst first. Points are replica less official."
+    sheet = listing(writer, sheets.EXCEPTIONS, purpose, headings, rows, (5, 6, 7))
+    for row, each in enumerate(lines[:MOST_ROWS], start=HEADING_ROW + 1):
+        colour_status(sheet.cell(row, 4), each.kind)
+        sheet.cell(row, 6).number_format = signed_format(
+            each.largest.decimals if each.largest else 2
+        )
+        sheet.cell(row, 7).number_format = signed_format(2)
+
+
 def _indices(writer: Writer, ordered: Sequence[Outcome]) -> None:
-    headings = {"Index": 15.0, "Day": 13, "Status": 11, "Replica": 12, "Official": 12}
-    headings |= {"Difference": 12, "Open since": 13, "Anchored on": 13}
+    headings = {"Index": 15.0, "Date": 13, "Status": 13, "Replica": 12, "Official": 12}
+    headings |= {"Difference": 12, "Basis points": 14, "Open since": 13, "Anchored on": 14}
     headings |= {"Cause, and what else to know": 70, "What to do": 34}
     rows = [
         (
-            *(each.label, each.date, each.status, each.replica, each.official, None),
+            *(each.label, each.date, each.shown, each.replica, each.official, None, None),
             *(each.first_break, each.anchor, _in_full(each), each.advice),
         )
         for each in ordered
     ]
-    sheet = _listing(writer, sheets.INDICES, "Every index, worst first.", headings, rows, (4, 5, 6))
+    purpose = "Every index, worst first, with the levels of the day."
+    sheet = listing(writer, sheets.INDICES, purpose, headings, rows, (4, 5, 6, 7), whole=True)
     for row, each in enumerate(ordered, start=HEADING_ROW + 1):
-        colour_status(sheet.cell(row, 3), each.status)
+        colour_status(sheet.cell(row, 3), each.shown)
         _format_levels(sheet, row, 4, each)
 
 
@@ -97,13 +150,16 @@ def _in_full(outcome: Outcome) -> str:
 
 
 def _format_levels(sheet: Worksheet, row: int, column: int, outcome: Outcome) -> None:
-    """Replica, official level and their difference, side by side from `column` on."""
-    replica, official, difference = (sheet.cell(row, column + at) for at in range(3))
+    """Both levels, and their difference in points and in basis points, from `column` on."""
+    replica, official, difference, relative = (sheet.cell(row, column + at) for at in range(4))
+    relative.number_format = signed_format(2)
     replica.number_format = official.number_format = decimals(outcome.decimals)
     difference.number_format = signed_format(outcome.decimals)
     if replica.value is not None and official.value is not None:
         formula = f"=ROUND({replica.coordinate}-{official.coordinate},{outcome.decimals})"
         assign(difference, Formula(formula))  # type: ignore[arg-type]
+        formula = f"=ROUND(10000*{difference.coordinate}/{official.coordinate},2)"
+        assign(relative, Formula(formula))  # type: ignore[arg-type]
 
 
 def _recent(writer: Writer, ordered: Sequence[Outcome]) -> Worksheet:
@@ -151,8 +207,8 @@ def _revisions(writer: Writer, revised: Sequence[tuple[int, Outcome]]) -> None:
             rows.append((each.label, run, "Replica's level", day, was, now, None))
     headings = {"Index": 15.0, "Run": 8, "What changed": 28, "Day": 13, "Was": 16, "Now": 16}
     purpose = "Values that differ from those first seen, and the first and last levels they move."
-    sheet = _listing(writer, sheets.REVISIONS, purpose, headings | {"Effect": 60}, rows, (5, 6))
-    for number in formats.keys() & range(_MOST_ROWS):
+    sheet = listing(writer, sheets.REVISIONS, purpose, headings | {"Effect": 60}, rows, (5, 6))
+    for number in formats.keys() & range(MOST_ROWS):
         for column in (5, 6):
             sheet.cell(HEADING_ROW + 1 + number, column).number_format = formats[number]
 
@@ -166,7 +222,7 @@ def _filled(writer: Writer, ordered: Sequence[Outcome]) -> None:
     rows = [(e.kind, e.subject, e.first, e.last, e.message, sheets.listed(users[e])) for e in order]
     headings = {"Kind": 12.0, "Subject": 26, "From": 13, "To": 13, "What happened": 70}
     purpose = "Overrides in force, and the filled values and warnings of the last 20 days."
-    _listing(writer, sheets.FILLED, purpose, headings | {"Indices": 30}, rows)
+    listing(writer, sheets.FILLED, purpose, headings | {"Indices": 30}, rows)
 
 
 def _breaks(writer: Writer, ordered: Sequence[Outcome]) -> None:
@@ -175,38 +231,22 @@ def _breaks(writer: Writer, ordered: Sequence[Outcome]) -> None:
     rows = [
         (
             *(each.label, known.date, "accepted" if known.accepted_by else "open"),
-            *(known.replica, known.official, None),
+            *(known.replica, known.official, None, None),
             *(known.accepted_by, known.accepted_on, known.reason, first_few(known.drifted, 5)),
         )
         for each, known in listed
     ]
-    headings = {"Index": 15.0, "Day": 13, "State": 11, "Replica": 12, "Official": 12}
-    headings |= {"Difference": 12, "Accepted by": 22, "When (UTC)": 21, "Reason": 46}
+    headings = {"Index": 15.0, "Date": 13, "State": 11, "Replica": 12, "Official": 12}
+    headings |= {
+        "Difference": 12,
+        "Basis points": 14,
+        "Accepted by": 22,
+        "When (UTC)": 21,
+        "Reason": 46,
+    }
     headings["Acts like a wrong price since"] = 28
     purpose = "The days on which a difference arose: the open ones, then the accepted ones."
-    sheet = _listing(writer, sheets.BREAKS, purpose, headings, rows, (4, 5, 6))
-    for row, (each, known) in enumerate(listed[:_MOST_ROWS], start=HEADING_ROW + 1):
-        colour_status(sheet.cell(row, 3), "closed" if known.accepted_by else "break")
+    sheet = listing(writer, sheets.BREAKS, purpose, headings, rows, (4, 5, 6, 7))
+    for row, (each, known) in enumerate(listed[:MOST_ROWS], start=HEADING_ROW + 1):
+        colour_status(sheet.cell(row, 3), "accepted" if known.accepted_by else "break")
         _format_levels(sheet, row, 4, each)
-
-
-def _listing(
-    writer: Writer,
-    name: str,
-    purpose: str,
-    headings: dict[str, float],
-    rows: Sequence[Sequence[Any]],
-    numbers: Sequence[int] = (),
-) -> Worksheet:
-    shown = rows if name == sheets.INDICES else rows[:_MOST_ROWS]
-    if len(rows) > len(shown):
-        purpose += f" These are the first {len(shown):,} of {len(rows):,} rows."
-    sheet = writer.listing(name, purpose, headings, shown)
-    for row in range(HEADING_ROW, HEADING_ROW + len(shown) + 1):
-        for column in numbers:
-            align(sheet.cell(row, column), "right")
-    if shown:
-        sheet.auto_filter.ref = f"A{HEADING_ROW}:{get_column_letter(len(headings))}{sheet.max_row}"
-    else:
-        put(sheet, HEADING_ROW + 1, 1, "There are none.", "note")
-    return sheet

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
@@ -26,6 +26,19 @@ class SigningKey:
     @property
     def public(self) -> str:
         return _as_text(self.private.public_key())
+
+    def sign(self, message: bytes) -> str:
+        return base64.b64encode(self.private.sign(message)).decode()
+
+
+def is_genuine(public: str, signature: str, message: bytes) -> bool:
+    try:
+        key = Ed25519PublicKey.from_public_bytes(base64.b64decode(public, validate=True))
+        raw = base64.b64decode(signature, validate=True)
+        key.verify(raw, message)
+    except (InvalidSignature, ValueError):
+        return False
+    return base64.b64encode(raw).decode() == signature
 
 
 def fingerprint(public: str) -> str:

@@ -1,15 +1,11 @@
 """One signature, and the exact message that it signs."""
 
-import base64
 import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 
-from cryptography.exceptions import InvalidSignature
-from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
-
-from indexcore.workbook.signing.keys import SigningKey
+from indexcore.workbook.signing.keys import SigningKey, is_genuine
 
 
 @dataclass(frozen=True)
@@ -27,17 +23,10 @@ class Signature:
     signature: str = ""
 
     def signed(self, key: SigningKey, seal: str, earlier: Sequence["Signature"]) -> "Signature":
-        raw = key.private.sign(self._message(seal, earlier))
-        return replace(self, signature=base64.b64encode(raw).decode())
+        return replace(self, signature=key.sign(self._message(seal, earlier)))
 
     def is_genuine(self, seal: str, earlier: Sequence["Signature"]) -> bool:
-        try:
-            public = Ed25519PublicKey.from_public_bytes(base64.b64decode(self.key, validate=True))
-            raw = base64.b64decode(self.signature, validate=True)
-            public.verify(raw, self._message(seal, earlier))
-        except (InvalidSignature, ValueError):
-            return False
-        return base64.b64encode(raw).decode() == self.signature
+        return is_genuine(self.key, self.signature, self._message(seal, earlier))
 
     def _message(self, seal: str, earlier: Sequence["Signature"]) -> bytes:
         content = {

@@ -1,0 +1,45 @@
+"""The end of a run: its findings enter the register."""
+
+from collections.abc import Mapping, Sequence
+
+from indexcore.desk import recording
+from indexcore.desk.journal.database import Journal
+from indexcore.desk.journal.decisions import in_force
+from indexcore.desk.journal.proposals import let_lapse, pending_proposals
+from indexcore.desk.journal.register import ExceptionRecord, by_entry, read_exceptions, record
+from indexcore.desk.journal.states import read_state, write_state
+from indexcore.desk.register.coverage import Coverage
+from indexcore.desk.register.levels import Account, after_its_removal
+from indexcore.desk.register.setups import read_setups
+
+
+def read_accounts(journal: Journal) -> dict[str, Account]:
+    """Of every entry that the desk has ever checked."""
+    exceptions, setups = by_entry(read_exceptions(journal)), read_setups(journal, "setups seen")
+    return {
+        entry: Account(entry, setups[entry].label, Coverage.from_json(content), exceptions[entry])
+        for entry, content in read_state(journal, "coverage").items()
+    }
+
+
+def settle(journal: Journal, before: Mapping[str, Account], checked: Sequence[Account]) -> None:
+    """`checked` are the accounts of the indices that are on the desk, after their check."""
+    after, decisions = {each.entry: each for each in checked}, in_force(journal)
+    for entry in before.keys() - after.keys():
+        accepted = [each.date for each in recording.decisions_for(decisions, entry, "")[0]]
+        after[entry] = after_its_removal(before[entry], accepted)
+    known = {each.number: each for account in before.values() for each in account.exceptions}
+    now = [each for account in after.values() for each in account.exceptions]
+    changed = [each for each in now if known.get(each.number) != each]
+    record(journal, journal.last_run() + 1, sorted(changed, key=lambda each: each.date))
+    coverage = {entry: each.coverage.as_json() for entry, each in after.items() if each.coverage}
+    write_state(journal, "coverage", coverage)
+    _end_needless_proposals(journal, {each.number: each for each in now})
+
+
+def _end_needless_proposals(journal: Journal, levels: Mapping[int, ExceptionRecord]) -> None:
+    """An acceptance lapses if its level has since been confirmed, or has changed."""
+    for proposal in pending_proposals(journal):
+        own = [levels[number] for number in proposal.exceptions if number in levels]
+        if any(e.state != "open" or not any(map(e.is_closed_by, proposal.decisions)) for e in own):
+            let_lapse(journal, proposal)
