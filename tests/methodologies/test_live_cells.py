@@ -41,8 +41,11 @@ INDICES = {
     "band": own(BAND | {"funding": "cash", "rate": {"id": "OLDRATE", "spread": 0.1}}, AMENDED),
     "weighted": own(EWMA | BAND | {"anchor": {"date": day(70), "level": 987.65}}),
     "fixed": own(FIXED | {"fee_points": 20}),
-    "hedged": fund("SOBGFDVT", **{"windows": "20"}),
-    "hedged-anchored": fund("SOBGFDVT", **anchor("2021-12-15")),
+    "hedged": fund("SOBGFDVT", windows="20"),
+    "hedged-anchored": fund("SOBGFDVT", windows="20", **anchor("2021-12-15")),
+    "hedged-rebuilt": fund(
+        "SOBGFDVT", windows="20", basket_start_date="2020-01-31", **anchor("2021-12-15")
+    ),
     "yield-selected": lambda _: eventful().run("SOLERPTR", country_cap=0.4),
     "gdp-weighted": lambda _: eventful().run("SOLGGDP", **anchor("2021-03-10")),
 }
@@ -54,7 +57,9 @@ def other_value(each, direction):
         return next(choice for choice in each.choices if choice != each.value)
     if each.name.endswith(".weight"):
         return each.value + 0.02 * direction * (-1) ** int(each.name.split(".")[-2])
-    return each.value + direction if type(each.value) is int else each.value * (1 + direction / 50)
+    if isinstance(each.value, int):
+        return max(each.value + direction, 0)
+    return each.value * (1 + direction / 50)
 
 
 def marked_at_once(book):
@@ -62,37 +67,32 @@ def marked_at_once(book):
     return {row[0] for row in rows if "at once" in row}
 
 
+def edited(book, out, edits):
+    def edit(loaded):
+        for name, value in edits.items():
+            spreadsheet.set_parameter(loaded, name, value)
+
+    return spreadsheet.edited(book, out, edit)
+
+
 @pytest.fixture(scope="module")
-def recalculated(tmp_path_factory):
-    """By index and direction: the edited workbook after LibreOffice, and the core's result."""
-    folder, books, expected = tmp_path_factory.mktemp("live"), {}, {}
-    for name, calculated in INDICES.items():
-        done, book = calculated(folder), folder / f"{name}.xlsx"
-        book.write_bytes(finished_book(done).content)
-        live = marked_at_once(book)
-        assert {"decimals", "carry"} <= live
-        for direction in (1, -1):
-            listed = [each for each in parameters(done.definition) if each.name in live]
-            edits = {each.name: other_value(each, direction) for each in listed}
-            if direction < 0:
-                del edits["carry"]  # so that both of its choices meet the other edits
-
-            def edit(loaded, edits=edits):
-                for parameter, value in edits.items():
-                    spreadsheet.set_parameter(loaded, parameter, value)
-
-            key = name, direction
-            books[key] = spreadsheet.edited(book, folder / f"{name}{direction:+}.xlsx", edit)
-            expected[key] = catalogue.calculate(with_settings(done.definition, edits), done.data)
-    saved = spreadsheet.through_libreoffice(list(books.values()), folder / "office")
-    return {key: (book, expected[key]) for key, book in zip(books, saved, strict=True)}
+def office(tmp_path_factory):
+    return tmp_path_factory.mktemp("office")
 
 
-@pytest.mark.parametrize("direction", [1, -1])
 @pytest.mark.parametrize("name", INDICES)
-def test_libreoffice_gives_the_cores_levels_after_every_such_cell_is_edited(
-    recalculated, name, direction
-):
-    book, core = recalculated[name, direction]
-    levels = spreadsheet.history(book)["Unrounded level"].tolist()
-    assert levels == pytest.approx(core.unrounded.tolist(), rel=1e-10)
+def test_libreoffice_gives_the_cores_levels_after_all_of_them_are_edited(name, tmp_path, office):
+    done, book = INDICES[name](tmp_path), tmp_path / "book.xlsx"
+    book.write_bytes(finished_book(done).content)
+    live = marked_at_once(book)
+    assert {"decimals", "carry"} <= live
+    listed = [each for each in parameters(done.definition) if each.name in live]
+    up, down = ({each.name: other_value(each, way) for each in listed} for way in (1, -1))
+    del down["carry"]  # so that both of its choices meet the other edits
+    books = [edited(book, tmp_path / "up.xlsx", up), edited(book, tmp_path / "down.xlsx", down)]
+    for edits, saved in zip(
+        (up, down), spreadsheet.through_libreoffice(books, office), strict=True
+    ):
+        core = catalogue.calculate(with_settings(done.definition, edits), done.data)
+        levels = spreadsheet.history(saved)["Unrounded level"].tolist()
+        assert levels == pytest.approx(core.unrounded.tolist(), rel=1e-10)

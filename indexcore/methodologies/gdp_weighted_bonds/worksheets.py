@@ -1,5 +1,6 @@
 """The workings of an index of government bonds whose countries are weighted by GDP."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -151,7 +152,13 @@ def _levels(holdings: Holdings, calculation: BondCalculation[GdpWeightedBonds]) 
     window = [opening(live.first + 1, live.last), value, cash, base, struck, leak]
 
     carried = 'IF({opens}=1,IF(carry="rounded",ROUND({level-1},decimals),{level-1}),{before-1})'
-    level = "{before}*({value}+{cash})/{struck}"
+    level = unrounded_level(definition, "{before}*({value}+{cash})/{struck}")
+    if calculation.lead and definition.anchor and definition.anchor.is_published:
+        # A period that grows from a rounded level gives the anchor its lost digits.
+        growth = "(({value}+{cash})/{struck})"
+        exact = f"ROUND(anchor_level/{growth},decimals)*{growth}"
+        fits = f'AND(carry="rounded",ROUND({exact},decimals)=anchor_level)'
+        level = replace(level, first=[f"IF({fits},{exact},anchor_level)"])
     implied = "{level}*{struck}/({value}+{cash})" if calculation.lead else None
     chain = [
         opening(0, len(calculation.days) - 1),
@@ -166,7 +173,7 @@ def _levels(holdings: Holdings, calculation: BondCalculation[GdpWeightedBonds]) 
             formula=carried,
             first=[implied],
         ),
-        unrounded_level(definition, level),
+        level,
     ]
     return [days.window_table(live, window), days.index_table(live, chain)]
 

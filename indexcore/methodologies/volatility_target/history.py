@@ -64,7 +64,7 @@ def history(definition: VolatilityTarget, data: MarketData, end: dt.date | None)
         furthest = max(int(np.searchsorted(days, since)) - useful, 0)
         stale = np.flatnonzero(covered.stale(days, definition.max_stale_days)[:first])
         first = max(furthest, int(stale[-1]) + 1 if stale.size else 0)
-    else:
+    if not definition.decays:
         limit = max(first - _SPARE_DAYS, 0)
         while first > limit and complete[first - 1 : first + 1].all():
             first -= 1
