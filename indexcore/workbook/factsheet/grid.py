@@ -54,7 +54,7 @@ class Grid:
         self.next_row(17)
         for column in range(1, COLUMNS + 1):
             put(self.sheet, self.row, column, title if column == 1 else None, "section")
-        said = put(self.sheet, self.row, COLUMNS, remark, "note")
+        said: Any = put(self.sheet, self.row, COLUMNS, remark, "note")
         said.alignment, said.border = _RIGHT, copy(self.sheet.cell(self.row, 1).border)
         self.next_row(3)
 
@@ -87,7 +87,7 @@ class Grid:
 
     def set(self, column: int, value: Any, format: str = TEXT) -> Any:
         """In a row that `line` has begun."""
-        cell = self.sheet.cell(self.row, column)
+        cell: Any = self.sheet.cell(self.row, column)
         assign(cell, value)
         cell.number_format = format
         return cell
