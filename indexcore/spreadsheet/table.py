@@ -127,9 +127,11 @@ class Addresses:
 
 
 def over_rows(formula: str, first: int, last: int) -> str:
-    """A formula for one row as one over those rows, which are counted from the last, as -1."""
+    """A formula for one row of other tables as one over these rows, of which the last is -1."""
 
     def spanned(match: re.Match[str]) -> str:
+        if not match["table"]:
+            return match[0]
         shift = int(match["shift"] or 0)
         return f"{{{match['table']}.{match['key']}@{first + shift}:{last + shift}}}"
 

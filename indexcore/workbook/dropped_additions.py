@@ -126,7 +126,7 @@ def _of_our_sheet(own: OwnParts, name: str, sheet: Any, data: MarketData) -> Ite
         yield _TYPED_OVER, {"items": places}
     if name.startswith(INPUTS) and (columns := _unread(sheet, own.book[name], data)):
         yield _COLUMNS, {"items": tuple(columns)}
-    new: Any = own.book[name] if name in own.book else None
+    new: Any = own.book[name] if name in own.book.sheetnames else None
     ours = 1 if name == COVER else len(new._charts) if new else 0  # the cover's is yet to come
     if len(sheet._charts) > ours * own.stored.record.finished:
         yield _CHARTS, {}

@@ -145,6 +145,16 @@ def test_an_anchored_bond_page_shows_what_is_held():
     page = page_of(anchored(index, "2021-05-05"))
     # Germany has a quarter of the GDP, and half of its value gains 20% on the last day.
     assert page["Price"] == pytest.approx([DASH, DASH, 25])
+    assert page["Germany"] == pytest.approx([DASH, DASH, 25])
     assert page["USD"][0] == pytest.approx(750 / 1025)
     assert page["DE1"] == pytest.approx([150 / 1025])
     assert page["Bonds"][0] == 3
+
+
+def test_a_page_with_inflation_capitalisation_and_supplied_exchange_rates():
+    world = World().bond("DE1", coupon=2.0, bid=np.linspace(99, 103, 95), spread=0.2).bond("DE2")
+    terms = {"inflation_ratio": (1.1, 1.2), "capitalisation": (0, 2), "sink_factor": (1, 0.8)}
+    for name, ends in (terms | {"fx": (0.9, 1.1)}).items():
+        world.prices["DE1"][name], world.prices["DE2"][name] = np.linspace(*ends, 95), ends[0]
+    index = world.run("SOLERPTR", carry="rounded")
+    assert page_of(index)["Germany"][-1] == pytest.approx(np.diff(index.published).sum(), abs=0.1)

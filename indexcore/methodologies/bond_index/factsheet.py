@@ -1,111 +1,157 @@
 """A bond index on the factsheet: formulas within the live window, and stored values outside it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from indexcore.arrays import Floats, Integers, as_date, as_days
+from indexcore.arrays import Floats, as_date, as_days
+from indexcore.formulas.performance import RETURNS_A_YEAR
 from indexcore.methodologies.bond_index.attribution import (
     CURRENCY,
     INCOME,
-    PRICE,
     TRADING,
-    country_name,
 )
 from indexcore.methodologies.bond_index.calculation import BondCalculation
-from indexcore.methodologies.bond_index.holdings.bond_days import BondDays, bond_days
-from indexcore.methodologies.bond_index.worksheets.columns import dates, isins, money, text
-from indexcore.methodologies.bond_index.worksheets.days import RETURN, summed
-from indexcore.methodologies.common.attribution import Attribution, Source
+from indexcore.methodologies.bond_index.holdings.bond_days import BondDays
+from indexcore.methodologies.bond_index.worksheets.bonds_held import (
+    bonds_held,
+    held_table,
+    listings,
+)
+from indexcore.methodologies.bond_index.worksheets.columns import looked_up, pointer, text
+from indexcore.methodologies.bond_index.worksheets.holdings import HOLDINGS
+from indexcore.methodologies.common.attribution import ROUNDING, Attribution, Source
 from indexcore.methodologies.common.worksheets.layout import Content
 from indexcore.methodologies.common.worksheets.profile import (
-    REST,
-    Entry,
     Line,
-    Listing,
     Profile,
     points_of,
+    summed,
 )
-from indexcore.spreadsheet.style import AMOUNT, COUNT, FINE, FINE_PERCENT
-from indexcore.spreadsheet.table import Column, Table
+from indexcore.spreadsheet.style import DATE, FINE
+from indexcore.spreadsheet.table import Column, Table, over_rows
 
-_LISTED = 11
-_CURRENCIES_LISTED = 6
+_COUNTRIES_ATTRIBUTED = 5
 
 
 @dataclass(frozen=True)
 class BondFormulas:
-    """For a row of `Bond days` on which the bond is held. "" where there is no such part."""
+    """For a row of `Bond days`, with amounts per 100 nominal at the day before's exchange rate."""
 
-    per_point: str  # the index's return from one point more of the bond's price
-    interest: str  # the day's income per 100 nominal, without that in an event's cash
-    exposed: str  # the share of the index that a change of the exchange rate applies to
+    nominal: str  # what one point of the price was worth the day before, in the index currency
+    gain: str  # from all sources
+    interest: str  # without that in an event's cash; "" if the index earns none
+    currency: str
+    rounding: str  # for a day of the history, in index points
     value: Callable[[BondDays], Floats]  # the core's counterpart of the column `value`
 
 
 def bond_profile(
     done: BondCalculation[Any], moves: Attribution, content: Content, formulas: BondFormulas
 ) -> Profile:
+    """The price is what the other sources leave of the move."""
     assert content.window
     tables = {table.key or table.sheet: table for table in content.workings}
     first, last = np.searchsorted(done.days, as_days(content.window)).tolist()
-    live = slice(first, last)
-    sources = [s for s in (INCOME, CURRENCY, TRADING) if points_of(moves, s)[live].any()]
-    tables["Days"] = _with_sources(tables["Days"], done, sources, formulas)
-    tables["Window"] = _with_points(tables["Window"], sources)
-    held = _bonds_held(done, formulas)
-    table = _held_table(done, held, tables["Days"] if last == len(done.days) - 1 else None)
+    tables["Window"] = _with_scale(tables["Window"], done.definition.currency)
+    tables["Days"] = days = _with_points(tables["Days"], done, formulas)
+    tables[HOLDINGS] = _with_cost(tables[HOLDINGS], days)
 
-    def line(source: Source) -> Line:
-        def in_the_window(opening: int, closing: int) -> str:
-            since, until = max(opening, first), min(closing, last)
-            if since >= until or source not in (PRICE, *sources):
-                return ""
-            return f"SUM({{Window.{source.key}@{since - last}:{until - last - 1}}})"
+    def in_the_month(amount: str) -> str:
+        dated = "({Days.date}>{since})*({Days.date}<={date})"
+        return f"SUMPRODUCT({over_rows(f'{dated}*{{Days.unit}}*{amount}', 1 - days.rows, -1)})"
 
-        stored = points_of(moves, source)
-        stored[live] = 0
-        return Line(source, in_the_window, stored=stored)
+    def line(source: Source | None, formula: str, part: str = "", name: str = "") -> Line:
+        stored = points_of(moves, source, part)
+        live = formula if stored[first:last].any() else ""
+        stored[first:last] = 0
+        return Line(source, lambda a, b: live * (max(a, first) < min(b, last)), part, name, stored)
 
-    whole = (first, last) == (0, len(done.days) - 1)
-    note = "Yield and duration are values stored by the Python core"
-    note += f", as is the attribution outside {content.window[0]} to {content.window[1]}" * (
-        not whole
-    )
-    note += ", and the bonds' values" * (last < len(done.days) - 1)
+    in_cash = "{Days.event_interest}" * ("event_interest" in days.letters)
+    interest = "+".join(filter(None, (formulas.interest, in_cash)))
+    costs = '{Holdings.cost:},{Holdings.paid:},">"&{since},{Holdings.paid:},"<="&{date}'
+    lines = [
+        line(INCOME, in_the_month(f"({interest})")),
+        line(CURRENCY, in_the_month(formulas.currency)),
+        line(TRADING, f"SUMIFS({costs})"),
+        Line(ROUNDING, summed(done, formulas.rounding)),
+    ]
+    countries = [
+        line(None, in_the_month(f'({{Days.country}}="{code}")*{formulas.gain}'), code, name)
+        for code, name in _leading_countries(moves)
+    ]
+    held, reaches_the_end = bonds_held(done, formulas.value), last == len(done.days) - 1
+    stored = [
+        "yield and duration",
+        "the bonds' values" * (not reaches_the_end),
+        f"the attribution outside {content.window[0]} to {content.window[1]}"
+        * (first > 0 or not reaches_the_end),
+    ]
     return Profile(
-        [line(source) for source in (PRICE, INCOME, CURRENCY, TRADING)],
-        holdings=_listings(done, held),
-        workings=[*tables.values(), table],
-        note=f"{note}.",
+        lines,
+        by_part=countries,
+        holdings=listings(done, held),
+        workings=[*tables.values(), held_table(done, held, days if reaches_the_end else None)],
+        note=f"Values stored by the Python core: {'; '.join(filter(None, stored))}.",
     )
 
 
-def _with_sources(
-    days: Table, done: BondCalculation[Any], sources: Sequence[Source], formulas: BondFormulas
-) -> Table:
-    columns, interest = list(days.columns), formulas.interest
-    if INCOME in sources and (in_cash := _interest_in_event_cash(days, done)).any():
+def _leading_countries(moves: Attribution) -> list[tuple[str, str]]:
+    """Code and name of those that moved the index most over about the last year."""
+    names = {each.part: each.name for each in moves.contributions if each.part}
+    size = {code: abs(points_of(moves, None, code)[-RETURNS_A_YEAR:].sum()) for code in names}
+    leading = sorted(names, key=lambda code: -size[code])[:_COUNTRIES_ATTRIBUTED]
+    return [(code, names[code]) for code in leading]
+
+
+def _values(table: Table) -> dict[str, Any]:
+    return {column.key: column.values for column in table.columns}
+
+
+def _with_scale(window: Table, currency: str) -> Table:
+    """A day before an anchor has no level, and so no points."""
+    formula = "SUMIF({Index.date:},{date},{Index.level:})/(1+{return})/{base}"
+    scale = Column("scale", "Index points", f"for 1 {currency}", "", "0.0000E+00", None, formula)
+    return replace(window, columns=[*window.columns, scale])
+
+
+def _with_points(days: Table, done: BondCalculation[Any], formulas: BondFormulas) -> Table:
+    """One column of formulas serves every source, because this sheet is most of the file."""
+    universe = done.method.universe
+    country = universe.table["country"].to_numpy()[universe.positions(_values(days)["isin"])]
+    unit = f'IF({{role}}="bought",0,{formulas.nominal}*INDEX({{Window.scale:}},{{day}}))'
+    columns = [
+        *days.columns,
+        text("country", "Country", country),
+        Column("unit", "Index points", "for a point of the price", formula=unit),
+    ]
+    if (in_cash := _interest_in_event_cash(days, done)).any():
         heading = "Interest in the cash from events"
         columns.append(Column("event_interest", heading, "from the core", "", FINE, in_cash))
-        interest = "+".join(filter(None, (interest, "{event_interest}")))
-    bought = 'AND({role}="held",{role-1}="bought")'
-    own = {
-        INCOME: f'IF({{role}}="held",({interest})*{formulas.per_point},0)',
-        CURRENCY: f'IF({{role}}="bought",0,{formulas.exposed}*(1-{{fx-1}}/{{fx}}))',
-        TRADING: f"IF({bought},-INDEX({{Holdings.spread:}},{{lot-1}})*{formulas.per_point},0)",
-    }
-    for source in sources:
-        heading = f"Of which {source.key}"
-        columns.append(Column(source.key, heading, format=RETURN, formula=own[source]))
     return replace(days, columns=columns)
 
 
+def _with_cost(holdings: Table, days: Table) -> Table:
+    """What was paid above the bid is lost on a holding's first day with a return."""
+    values, following = _values(days), np.full(holdings.rows, -1)
+    bought = values["role"] == "bought"
+    rows = np.flatnonzero(bought[:-1] & ~bought[1:]) + 1
+    following[values["lot"][rows].astype(int) - 1] = rows
+    paid = 'IF({first}="","",INDEX({Days.date:},{first}))'
+    columns = [
+        pointer("first", days.sheet, following),
+        Column("paid", "First return", format=DATE, formula=paid, width=12),
+        Column(
+            "cost", "Trading", "points", formula=f"-{{spread}}*{looked_up('Days.unit', 'first')}"
+        ),
+    ]
+    return replace(holdings, columns=[*holdings.columns, *columns])
+
+
 def _interest_in_event_cash(days: Table, done: BondCalculation[Any]) -> Floats:
-    values = {column.key: column.values for column in days.columns}
+    values = _values(days)
     isin = done.method.universe.isin
     repaid = {
         (as_date(as_days(period.days)[left.row]), isin[period.bonds[left.lot]]): left.price
@@ -116,101 +162,3 @@ def _interest_in_event_cash(days: Table, done: BondCalculation[Any]) -> Floats:
     for row in np.flatnonzero(interest):
         interest[row] -= repaid[as_date(values["date"][row]), values["isin"][row]]
     return interest
-
-
-def _with_points(window: Table, sources: Sequence[Source]) -> Table:
-    """A day before an anchor has no level, and so no points."""
-    level = "SUMIF({Index.date:},{date},{Index.level:})/(1+{return})"
-    rest = "{opening}*{return}" + "".join(f"-{{{source.key}}}" for source in sources)
-    columns = [
-        Column("opening", "Level that earns the return", "points", formula=level),
-        *(
-            Column(s.key, s.label, "points", formula=f"{{opening}}*{summed(s.key)}")
-            for s in sources
-        ),
-        Column(PRICE.key, PRICE.label, "points", formula=rest),
-    ]
-    return replace(window, columns=[*window.columns, *columns])
-
-
-def _bonds_held(done: BondCalculation[Any], formulas: BondFormulas) -> pd.DataFrame:
-    """At the last close, before any rebalance of that day; the largest first."""
-    period, universe = done.periods[-1], done.method.universe
-    lots = np.flatnonzero(period.last >= len(period.days))
-    value = (formulas.value(bond_days(done.method.market, period))[-1] * period.holding)[lots]
-    by_bond = pd.DataFrame({"bond": period.bonds[lots], "lot": lots, "value": value}).groupby(
-        "bond"
-    )
-    held = by_bond.agg(value=("value", "sum"), lots=("lot", list))
-    for term in ("isin", "name", "country", "currency", "coupon", "maturity"):
-        held[term] = universe.table[term].to_numpy()[held.index]
-    held["weight"] = held["value"] / held["value"].sum()
-    return held.sort_values("value", ascending=False, kind="stable")
-
-
-def _held_table(done: BondCalculation[Any], held: pd.DataFrame, days: Table | None) -> Table:
-    """`days` gives the values, if it reaches the last day."""
-    value = money("value", "Market value", "", done.definition.currency)
-    if days:
-        rows, lots = _last_rows(days, done), held["lots"].tolist()
-        value = replace(
-            value, formula=lambda at: "+".join(f"{{Days.value@{rows[lot]}}}" for lot in lots[at])
-        )
-    else:
-        value = replace(value, clause="from the core", values=held["value"], format=AMOUNT)
-    columns = [
-        isins(held["isin"]),
-        text("name", "Name", held["name"], 28),
-        text("country", "Country", held["country"]),
-        text("currency", "Currency", held["currency"]),
-        dates("maturity", "Maturity", held["maturity"].to_numpy()),
-        value,
-        Column("weight", "Weight", format=FINE_PERCENT, formula="{value}/SUM({value:})"),
-    ]
-    purpose = f"The bonds at the close of {done.days[-1]}, before any rebalance of that day."
-    return Table("Bonds held", purpose, columns, len(held), key="Held")
-
-
-def _last_rows(days: Table, done: BondCalculation[Any]) -> Mapping[int, int]:
-    """Where each lot of the last period has its last day. `Bond days` lists them in order."""
-    values = {column.key: column.values for column in days.columns}
-    bought: Integers = np.flatnonzero(values["role"] == "bought")
-    ends = np.append(bought[1:], days.rows) - 1
-    return dict(enumerate(ends[-len(done.periods[-1].bonds) :].tolist()))
-
-
-def _listings(done: BondCalculation[Any], held: pd.DataFrame) -> list[list[Listing]]:
-    def shares(key: str, most: int, named: Callable[[str], str]) -> list[Entry]:
-        weights = held.groupby(key)["weight"].sum().sort_values(ascending=False, kind="stable")
-        shown = weights if len(weights) <= most else weights.iloc[: most - 1]
-        formulas = [f'SUMIF({{Held.{key}:}},"{code}",{{Held.weight:}})' for code in shown.index]
-        entries = list(map(Entry, map(named, shown.index), formulas, shown))
-        if others := len(weights) - len(shown):
-            entries.append(Entry(f"{others} others", REST, 1 - shown.sum()))
-        return entries
-
-    largest = [
-        Entry(_bond_name(bond), f"{{Held.weight@{at}}}", bond["weight"], detail=bond["isin"])
-        for at, (_, bond) in enumerate(held.head(_LISTED).iterrows())
-    ]
-    last = {name: float(values[-1]) for name, values in done.workings().items()}
-    figures = [
-        Entry("Bonds", "ROWS({Held.weight:})", len(held), COUNT),
-        Entry("Yield", "{Index.yield@-1}/100", last["yield"] / 100),
-        Entry("Mod. duration", "{Index.duration@-1}", last["modified_duration"], "0.00"),
-    ]
-    return [
-        [Listing("Country", "Weight", shares("country", _LISTED, country_name), 3)],
-        [
-            Listing("Currency", "Weight", shares("currency", _CURRENCIES_LISTED, str), 3),
-            Listing("Portfolio", "", figures, 3),
-        ],
-        [Listing("Largest bonds", "Weight", largest, 6)],
-    ]
-
-
-def _bond_name(bond: "pd.Series[Any]") -> str:
-    if bond["name"]:
-        return str(bond["name"])
-    maturity = "" if pd.isna(bond["maturity"]) else f" {bond['maturity']:%Y-%m-%d}"
-    return f"{bond['country']} {bond['coupon']:g}%{maturity}"

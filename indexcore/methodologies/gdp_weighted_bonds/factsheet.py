@@ -14,14 +14,19 @@ from indexcore.methodologies.common.worksheets.profile import Profile
 
 def profile(done: BondCalculation[Any], moves: Attribution, content: Content) -> Profile:
     days = next(table for table in content.workings if table.key == "Days")
-    worth = "INDEX({Window.base:},{day})"
-    exposed = "({weight}+{contribution})"
-    if done.definition.cash_fx != "daily":
-        exposed = f"({{value}}+{{cash}}-{{cash-1}})/{worth}"
+    nominal = "{Days.holding}/100" + "*{Days.fx-1}" * ("fx" in days.letters)
+    cash = (
+        "{Days.paid}" if done.definition.cash_fx == "daily" else "{Days.coupon}+{Days.event_cash}"
+    )
+    accrual = "{Days.accrued}-{Days.accrued-1}+{Days.cpadj}-{Days.cpadj-1}"
     formulas = BondFormulas(
-        per_point="{holding}/100" + "*{fx-1}" * ("fx" in days.letters) + f"/{worth}",
-        interest="{accrued}-{accrued-1}+{cpadj}-{cpadj-1}+{coupon}",
-        exposed=exposed,
+        nominal=nominal,
+        gain=f"{{Days.base}}*{{Days.return}}/({nominal})",
+        interest=f'({{Days.role}}="held")*({accrual})+{{Days.coupon}}',
+        currency=f"({{Days.dirty}}+{{Days.cpadj}}+{cash})*({{Days.fx}}/{{Days.fx-1}}-1)",
+        # Only a period's first return applies to a rounded level.
+        rounding="{History.level}-{History.unrounded}"
+        "+(1-{Index.opens})*({History.unrounded-1}-{History.level-1})",
         value=_value,
     )
     return bond_profile(done, moves, content, formulas)

@@ -15,13 +15,18 @@ def profile(done: BondCalculation[Any], moves: Attribution, content: Content) ->
     total = done.definition.return_type == "total"
     days = next(table for table in content.workings if table.key == "Days")
     carried = [key for key in ("accrued", "cpadj", "capitalisation") if key in days.letters]
-    opening = "+".join(f"{{{key}-1}}" for key in ("price", *carried))
-    interest = [f"{{{key}}}-{{{key}-1}}" for key in carried] + ["{coupon}"] * total
+    opening = f"({'+'.join(f'{{Days.{key}-1}}' for key in ('price', *carried))})"
+    interest = [f"{{Days.{key}}}-{{Days.{key}-1}}" for key in carried] + ["{Days.coupon}"] * total
 
     def value(held: BondDays) -> Floats:
         return held.marks.value(held.base_price() + held.accrued * total)
 
     formulas = BondFormulas(
-        f"{{weight}}/({opening})", "+".join(interest), "({weight}+{contribution})", value
+        nominal=f"{{base}}/{opening}",
+        gain=f"{opening}*{{Days.return}}",
+        interest="+".join(interest),
+        currency=f"{opening}*(1+{{Days.return}})*(1-{{Days.fx-1}}/{{Days.fx}})",
+        rounding="{History.level}-{History.unrounded}",
+        value=value,
     )
     return bond_profile(done, moves, content, formulas)

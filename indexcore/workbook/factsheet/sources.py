@@ -67,6 +67,10 @@ class Sources:
         )
         if exposure and self.moves.exposure:
             self._exposure(exposure, self.moves.exposure)
+        if self.months.leading:
+            self._subheading("By country")
+        for part in self.months.leading:
+            self._points(part.key, part.label, part.points, format)
         grid.down_to(top + _LEAST_CHART_ROWS)
         charted = WHOLE_HISTORY if self.starts[YEAR_TO_DATE] is None else YEAR_TO_DATE
         chart = bar_chart(grid.sheet, parts, 1, self.places[charted], f"{charted}, in index points")
@@ -84,8 +88,7 @@ class Sources:
         def days(at: int) -> str:
             return f"ROWS({{History.date@{at + 1}:}})"
 
-        self.grid.next_row(5)
-        self.grid.headings(_TABLE, {1: "What the exposure did"})
+        self._subheading("What the exposure did")
         self._row(
             "Return of the basket",
             lambda at: f"{{Basket.level@-1}}/{{Basket.level@{at - last - 1}}}-1",
@@ -106,6 +109,10 @@ class Sources:
                 AMOUNT,
             )
             self._row("Days in the period", days, lambda at: last - at, AMOUNT)
+
+    def _subheading(self, text: str) -> None:
+        self.grid.next_row(5)
+        self.grid.headings(_TABLE, {1: text})
 
     def _line(self, label: str, *, total: bool = False) -> None:
         self.grid.line(_TABLE, label, _LABEL_ROOM, total=total)

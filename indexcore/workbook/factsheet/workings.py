@@ -1,5 +1,6 @@
 """The sheets behind the factsheet: `Drawdowns` by day, and `Attribution` by month."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -13,7 +14,6 @@ from indexcore.spreadsheet.style import DATE, PERCENT, PRICE
 from indexcore.spreadsheet.table import Column, Table
 
 DRAWDOWNS, ATTRIBUTION = "Drawdowns", "Attribution"
-_REST = "rest"
 
 
 def drawdowns_table(done: Calculation[Any], sheet: str) -> Table:
@@ -55,6 +55,7 @@ class Months:
     opening: Integers
     closing: Integers
     parts: list[Part]
+    leading: list[Part]  # a second split, by country
 
 
 def month_ends(days: Dates) -> Integers:
@@ -84,41 +85,54 @@ def attribution_by_month(moves: Attribution, profile: Profile, sheet: str) -> Mo
         ),
         _in_points("move", "Move", f"{level_on('date', carried)}-{level_on('since', carried)}"),
     ]
-    parts, stored, declared = [], [], {line.source for line in profile.lines}
+    split = _Split(opening, closing)
+    declared = {line.source for line in profile.lines}
     undeclared = [source for source in moves.sources if source not in declared]
-    lines = [line for line in profile.lines if points_of(moves, line.source, line.part).any()]
     for source in moves.sources:
-        for n, line in enumerate(lines):
-            if line.source == source:
-                label = line.name or line.part or source.label
-                parts.append(Part(f"part{n}", label, points_of(moves, source, line.part)))
-                own, *further = _line_columns(line, parts[-1], opening, closing)
-                columns.append(own)
-                stored += further
+        for line in profile.lines:
+            if line.source == source and (points := points_of(moves, source, line.part)).any():
+                split.add(line, line.name or line.part or source.label, points)
         if source in undeclared[:1]:
             points = np.sum([points_of(moves, each) for each in undeclared], axis=0)
-            parts.append(Part(_REST, " and ".join(each.label for each in undeclared), points))
-            rest = "{move}" + "".join(f"-{{part{n}}}" for n in range(len(lines)))
-            columns.append(_in_points(_REST, parts[-1].label, rest))
+            split.add(None, " and ".join(each.label for each in undeclared), points)
+    by_part = _Split(opening, closing, "leading")
+    for line in profile.by_part:
+        by_part.add(line, line.name, points_of(moves, None, line.part))
+    listed = {line.part for line in profile.by_part}
+    if listed and (others := [c.points for c in moves.contributions if c.part not in listed]):
+        by_part.add(None, "Others", np.sum(others, axis=0))
+    columns += [*split.columns(), *by_part.columns(), *split.stored, *by_part.stored]
     purpose = "Each month's return, and its move in index points by source."
-    table = Table(sheet, purpose, [*columns, *stored], len(closing), key=ATTRIBUTION)
-    return Months(table, opening, closing, parts)
+    table = Table(sheet, purpose, columns, len(closing), key=ATTRIBUTION)
+    return Months(table, opening, closing, split.parts, by_part.parts)
 
 
-def _line_columns(line: Line, part: Part, opening: Integers, closing: Integers) -> list[Column]:
-    """The line's own column, and then that of its stored points, if it has any."""
-    stored = []
-    if line.stored is not None and line.stored.any():
-        key, heading = f"stored_{part.key}", f"{part.label} outside the window"
-        values = np.add.reduceat(line.stored, opening)
-        stored.append(Column(key, heading, "from the core", "", PRICE, values, width=15))
+class _Split:
+    """Columns that add up to the move. At most one has no line, and takes what the others leave."""
 
-    def formula(row: int) -> str:
-        terms = [f"{{{each.key}}}" for each in stored]
-        terms.append(line.formula(int(opening[row]), int(closing[row])))
-        return "+".join(filter(None, terms)) or "0"
+    def __init__(self, opening: Integers, closing: Integers, prefix: str = "part") -> None:
+        self._spans = list(zip(opening.tolist(), closing.tolist(), strict=True))
+        self._opening, self._prefix = opening, prefix
+        self._formulas: dict[str, Callable[[int], str]] = {}
+        self.parts: list[Part] = []
+        self.stored: list[Column] = []
 
-    return [_in_points(part.key, part.label, formula), *stored]
+    def add(self, line: Line | None, label: str, points: Floats) -> None:
+        key, stored = f"{self._prefix}{len(self.parts)}", ""
+        self.parts.append(Part(key, label, points))
+        if line is None:
+            return
+        if line.stored is not None and line.stored.any():
+            heading, stored = f"{label} outside the window", f"{{stored_{key}}}"
+            values = np.add.reduceat(line.stored, self._opening)
+            self.stored.append(Column(f"stored_{key}", heading, "from the core", "", PRICE, values))
+        self._formulas[key] = lambda row: (
+            "+".join(filter(None, (stored, line.formula(*self._spans[row])))) or "0"
+        )
+
+    def columns(self) -> list[Column]:
+        rest = "{move}" + "".join(f"-{{{key}}}" for key in self._formulas)
+        return [_in_points(p.key, p.label, self._formulas.get(p.key, rest)) for p in self.parts]
 
 
 def _in_points(key: str, heading: str, formula: Any) -> Column:

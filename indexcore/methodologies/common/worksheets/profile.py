@@ -21,7 +21,7 @@ REST = ""  # as an entry's formula: what the entries above it leave of 100%
 class Line:
     """A line of the attribution. The sources that have no line share one, as the rest."""
 
-    source: Source
+    source: Source | None  # None: every source of the part
     formula: SpanFormula  # its points; "" where it has none
     part: str = ""  # all of the source's parts, if empty
     name: str = ""
@@ -54,6 +54,7 @@ class Profile:
     lines: Sequence[Line] = ()
     exposure: ExposureFormulas | None = None
     holdings: Sequence[Sequence[Listing]] = ()  # left to right, and in each, top to bottom
+    by_part: Sequence[Line] = ()  # the same moves once more, for the leading countries
     workings: Sequence[Table] | None = None  # in place of the content's, if it adds to them
     note: str = ""
 
@@ -76,10 +77,10 @@ def summed(done: Calculation[Any], daily: str | Sequence[str]) -> SpanFormula:
     return over
 
 
-def points_of(attribution: Attribution, source: Source, part: str = "") -> Floats:
-    """Each day's, from that part or else from all."""
+def points_of(attribution: Attribution, source: Source | None, part: str = "") -> Floats:
+    """Each day's, from that source and part; None and "" stand for all."""
     total = np.zeros(len(attribution.levels) - 1)
     for each in attribution.contributions:
-        if each.source == source and part in ("", each.part):
+        if source in (None, each.source) and part in ("", each.part):
             total += each.points
     return total
