@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+import numpy as np
 import pandas as pd
 
 from indexcore.api.arguments import (
@@ -18,6 +19,7 @@ from indexcore.api.arguments import (
 )
 from indexcore.api.outputs import Written
 from indexcore.api.result import Result, WindowLike, save_finished
+from indexcore.arrays import as_days
 from indexcore.control.checking import check_levels, compare
 from indexcore.control.earlier_check import EarlierCheck
 from indexcore.control.findings import Cause, Findings
@@ -29,6 +31,7 @@ from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
 
 if TYPE_CHECKING:
+    from indexcore.control.constituents.differences import Difference
     from indexcore.workbook.reading.stored import Stored
 
 
@@ -42,16 +45,30 @@ class Check:
     @property
     def status(self) -> str:
         """`match`, `break`, or `incomplete` if an official level or an input has not come."""
-        return self._findings.reconciliation.status
+        return self._findings.status
 
     @property
     def first_break(self) -> dt.date | None:
-        return self._findings.reconciliation.first_break
+        return self._findings.first_break
 
     @property
     def causes(self) -> tuple[Cause, ...]:
         """Best first."""
         return self._findings.causes
+
+    @property
+    def differences(self) -> "tuple[Difference, ...]":
+        """From the provider's files or a second source. The largest effect comes first."""
+        return self._findings.files.differences if self._findings.files else ()
+
+    @property
+    def query(self) -> str:
+        """A text to paste into a message to the provider. Empty if there is nothing to ask."""
+        if not (files := self._findings.files):
+            return ""
+        from indexcore.control.constituents.query import query
+
+        return query(files, simulated=self.result.simulated)
 
     @property
     def days(self) -> pd.DataFrame:
@@ -75,7 +92,7 @@ class Check:
     def as_dict(self) -> dict[str, Any]:
         """What `check --json` prints."""
         found = self._findings.reconciliation
-        compared = found.compared
+        compared, files = found.compared, self._findings.files
         return {
             "index": self.result.ticker,
             "status": self.status,
@@ -99,6 +116,8 @@ class Check:
                 {"input": each.subject, "affects": each.affects.isoformat()} for each in found.late
             ],
             "simulated": self.result.simulated,
+            "differences": [],
+            **({**files.as_dict(), "query": self.query or None} if files else {}),
         }
 
     def _anchor(self) -> dict[str, Any] | None:
@@ -106,11 +125,14 @@ class Check:
         done = found.calculation
         if (anchor := done.definition.anchor) is None:
             return None
+        bound = 0.0 if done.daily_bound is None else float(done.daily_bound.max())
+        if (files := self._findings.files) and files.given and files.needs_no_bound:
+            bound = files.given.bound
         return {
             "date": anchor.date.isoformat(),
             "level": float(done.published[0]),
             "level_unrounded": anchor.level,
-            "daily_bound": 0.0 if done.daily_bound is None else float(done.daily_bound.max()),
+            "daily_bound": bound,
             "not_checked_before": len(found.before_first_day),
         }
 
@@ -129,21 +151,28 @@ def check(
     end: DateLike | None = None,
     settings: Settings | None = None,
     anchor: DateLike | AnchorLike | None = None,
+    constituents: Any = None,
+    pro_forma: Any = None,
+    second_source: Any = None,
 ) -> Check:
     """Compares with `official` (a file or a Series) at published precision; diagnoses a break.
 
     `tolerance` is in index points. If `index` is one of our workbooks, its own inputs and official
     levels are the defaults. `anchor` is the day whose official level the history continues from,
     or a day and a level. Without it, the check anchors by itself if the inputs begin too late.
+
+    `constituents` and `pro_forma` are the provider's files: a file, a folder, a pattern or a
+    DataFrame. With either, `official` is optional. `second_source` is given as `data` is.
     """
     with_level = isinstance(anchor, tuple | list) or (
         isinstance(anchor, str) and anchor.count(":") == 1
     )
     asked = request(index, settings, cast(AnchorLike, anchor) if with_level else None)
     day = None if anchor is None or with_level else to_date(cast(DateLike, anchor), "The anchor")
-    if official is None and asked.book is None:
+    if all(each is None for each in (official, asked.book, constituents, pro_forma)):
         raise InputError("No official levels were given. Name their file with --official.")
-    findings = _checked(asked, data, official, tolerance, end, day)
+    others = (constituents, pro_forma, second_source)
+    findings = _checked(asked, data, official, tolerance, end, day, others)
     if findings is None:
         source = asked.book.path if official is None and asked.book else official
         raise InputError(
@@ -176,12 +205,27 @@ def _checked(
     tolerance: float,
     end: DateLike | None = None,
     anchor: dt.date | None = None,
+    others: tuple[Any, Any, Any] = (None, None, None),
 ) -> Findings | None:
     book, definition = asked.book, asked.definition
     # The data's sources.toml may describe an official file that lies elsewhere.
-    given = None if official is None else asked.data(data)
+    has_others = any(each is not None for each in others)
+    given = asked.data(data) if official is not None or has_others else None
     source = book.path if official is None and book else official
-    read = _read(source, definition, given.files if given else ())
+    read = (
+        None
+        if source is None
+        else _read(source, definition, given.files if given and official is not None else ())
+    )
+    evidence = None
+    if given and has_others:
+        from indexcore.api.constituents import read_evidence
+
+        evidence, described = read_evidence(definition, *others, given.files)
+        given = _with_sources_of(given, described)
+        if read is None and evidence.files.statements:
+            stated = evidence.files.levels() or Series("", as_days([]), np.zeros(0))
+            read = MarketData({OFFICIAL: replace(stated, id=OFFICIAL)})
     if read is None:
         return None
     inputs, levels = _with_sources_of(given or asked.data(data), read), read.series[OFFICIAL]
@@ -201,7 +245,14 @@ def _checked(
         levels = before.since_the_anchor(definition, levels)
     earlier = None if data is None else asked.earlier_run()
     return check_levels(
-        definition, inputs, levels, tolerance=tolerance, end=last, anchor=anchor, earlier=earlier
+        definition,
+        inputs,
+        levels,
+        tolerance=tolerance,
+        end=last,
+        anchor=anchor,
+        earlier=earlier,
+        evidence=evidence,
     )
 
 

@@ -47,6 +47,27 @@ def check(
             "--official", metavar="FILE", help="A file with the provider's dates and levels."
         ),
     ] = None,
+    constituents: Annotated[
+        Path | None,
+        typer.Option(
+            "--constituents",
+            metavar="PATH",
+            help="The provider's daily files of holdings, prices and exposures: a file, a folder "
+            "or a pattern. With them, --official is optional.",
+        ),
+    ] = None,
+    pro_forma: Annotated[
+        Path | None,
+        typer.Option(
+            "--pro-forma", metavar="PATH", help="The provider's composition for the next rebalance."
+        ),
+    ] = None,
+    second_source: Annotated[
+        Path | None,
+        typer.Option(
+            "--second-source", metavar="DATA", help="Another vendor's values of the inputs."
+        ),
+    ] = None,
     tolerance: Annotated[
         float,
         typer.Option(
@@ -75,7 +96,7 @@ def check(
     settings: options.Set = None,
     window: options.Window = None,
 ) -> None:
-    """Compare with official levels, and find the cause of a break.
+    """Compare with official levels and the provider's files, and find the cause of a break.
 
     The verdict is MATCH, BREAK, or INCOMPLETE if an official level or an input has not come.
     Give --end to insist on a day. Only MATCH exits with 0.
@@ -89,10 +110,15 @@ def check(
             end=end,
             anchor=anchor,
             settings=options.pairs(settings),
+            constituents=constituents,
+            pro_forma=pro_forma,
+            second_source=second_source,
         )
         written = found.save(out, window=options.window(window)) if out else None
     console.report_log(found.result)
     print(json.dumps(found.as_dict(), indent=2) if as_json else found)
+    if found.query and not as_json:
+        print(f"\nA query for the provider:\n\n{found.query}")
     if written:
         console.report_written(written, verified=True, say=console.tell if as_json else print)
     options.finish(options.no_break(found) and (written is None or written.passed))

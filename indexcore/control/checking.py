@@ -5,6 +5,7 @@ import datetime as dt
 from indexcore import progress
 from indexcore.control import anchoring
 from indexcore.control.anchoring import EarlierRun
+from indexcore.control.constituents.evidence import Evidence
 from indexcore.control.findings import Findings
 from indexcore.control.reconcile import refusing_nothing_shared
 from indexcore.control.verdict import Verdict
@@ -23,12 +24,13 @@ def check_levels(
     end: dt.date | None = None,
     anchor: dt.date | None = None,
     earlier: EarlierRun | None = None,
+    evidence: Evidence | None = None,
 ) -> Findings:
     """Calculates, anchoring on an official level if asked or needed, and diagnoses a break."""
     done = calculated(
         definition, data, official, tolerance=tolerance, end=end, anchor=anchor, earlier=earlier
     )
-    return compare(done, official, tolerance, earlier)
+    return compare(done, official, tolerance, earlier, evidence)
 
 
 def calculated(
@@ -48,6 +50,10 @@ def calculated(
     try:
         done = anchoring.continued(definition, data, end, earlier)
     except MissingHistory as error:
+        if not official.dates.size:
+            raise MissingHistory(
+                f"{error} Or give official levels, to continue from one."
+            ) from None
         if definition.anchor not in (None, earlier and earlier.definition.anchor):
             raise  # an anchor that was asked for is not replaced
         short = error
@@ -70,9 +76,14 @@ def compare(
     official: Series,
     tolerance: float = 0.0,
     earlier: EarlierRun | None = None,
+    evidence: Evidence | None = None,
 ) -> Findings:
     progress.report("Comparing with the official levels")
-    verdict = Verdict(done, official, tolerance, earlier_inputs=earlier.inputs if earlier else None)
+    verdict = Verdict(done, official, tolerance, (), earlier.inputs if earlier else None, evidence)
+    if (files := verdict.files) and evidence and evidence.files.statements:
+        if files.has_statements or files.awaited or files.breaks:
+            return verdict.findings()
+        raise InputError(_no_day_in_common(done, evidence))
     found = refusing_nothing_shared(verdict.found)
     if found.matches and not (found.compared.size or found.awaited.size or found.held_back.size):
         raise InputError(
@@ -80,3 +91,14 @@ def compare(
             "check, so nothing is confirmed. Choose an earlier anchor, or supply later levels."
         )
     return verdict.findings()
+
+
+def _no_day_in_common(done: Calculation[Definition], evidence: Evidence) -> str:
+    first = min(each.dates[0] for each in evidence.files.statements)
+    last = max(each.dates[-1] for each in evidence.files.statements)
+    span = f"of {first}" if first == last else f"from {first} to {last}"
+    return (
+        f"The provider's files are {span}, and none can be compared with the history, "
+        f"{done.days[0]} to {done.days[-1]}. Check their dates, and the anchor and the end of the "
+        "check. A pro-forma must be dated from its Selection Day to the day after its rebalance."
+    )

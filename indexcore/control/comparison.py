@@ -11,12 +11,15 @@ AFTER_THE_END = "Not checked, after the end"
 _DAYS_LISTED = 5
 
 
-def comparison_lines(found: Reconciliation) -> list[tuple[str, str]]:
+def comparison_lines(found: Reconciliation, *, bounded: bool = True) -> list[tuple[str, str]]:
+    """Not `bounded` where the provider's own holdings have replaced the anchor's bound."""
     decimals = found.calculation.definition.decimals
     within = f", within {found.tolerance:g} points" if found.tolerance else ""
     compared, anchor = found.compared, found.calculation.definition.anchor
     period = f", {compared[0]} to {compared[-1]}{within}" if compared.size else ""
-    facts = [("Compared", counted(len(compared), "day") + period), *_anchor_lines(found)]
+    facts = [("Compared", counted(len(compared), "day") + period), *_anchor_lines(found, bounded)]
+    if not found.supplied.dates.size:
+        return [("Compared", "No official level was given."), *facts[1:]]
     if found.held_back.size or (found.late and found.awaited.size):
         facts.append(("Late inputs", _late(found)))
     if found.awaited.size:
@@ -47,7 +50,7 @@ def comparison_lines(found: Reconciliation) -> list[tuple[str, str]]:
     return facts + [(label, _listed(days)) for label, days in one_sided.items() if days.size]
 
 
-def _anchor_lines(found: Reconciliation) -> list[tuple[str, str]]:
+def _anchor_lines(found: Reconciliation, bounded: bool) -> list[tuple[str, str]]:
     done = found.calculation
     if (anchor := done.definition.anchor) is None:
         return []
@@ -60,7 +63,7 @@ def _anchor_lines(found: Reconciliation) -> list[tuple[str, str]]:
     else:
         said = f"On {anchor.date} at {anchor.level:.10g}, the level of an earlier calculation."
     lines = [("Anchored", said)]
-    if found.possible and done.daily_bound is not None and done.daily_bound.any():
+    if bounded and found.possible and done.daily_bound is not None and done.daily_bound.any():
         lowest, highest = found.possible
         lines.append(
             (

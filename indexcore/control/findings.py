@@ -1,12 +1,16 @@
 """What a check found, as data and in words."""
 
+import datetime as dt
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from indexcore.control.comparison import comparison_lines
-from indexcore.control.reconcile import Reconciliation
+from indexcore.control.reconcile import BREAK, INCOMPLETE, MATCH, Reconciliation
+
+if TYPE_CHECKING:
+    from indexcore.control.constituents.comparison import Comparison
 
 Value: TypeAlias = float | str | bool | None  # a percentage is a fraction, and a date is text
 
@@ -80,9 +84,34 @@ class Findings:
     reconciliation: Reconciliation
     causes: tuple[Cause, ...] = ()  # the newest break's first, and of those the likeliest
     remark: str = ""  # where no cause accounts for a break: what its first day implies
+    files: "Comparison | None" = None  # with the provider's files, or a second source
 
-    def lines(self) -> list[tuple[str, str]]:
+    @property
+    def first_break(self) -> dt.date | None:
+        days = [self.reconciliation.first_break, *(self.files.breaks if self.files else ())]
+        return min(filter(None, days), default=None)
+
+    @property
+    def status(self) -> str:
+        return BREAK if self.first_break else completeness(self.reconciliation, self.files)
+
+    def lines(self, *, with_files: bool = True) -> list[tuple[str, str]]:
         """Labels and texts, for the console and the reconciliation sheet."""
+        files = self.files if with_files else None
+        levels = comparison_lines(self.reconciliation, bounded=not (files and files.needs_no_bound))
         causes = [(f"Cause {n}", each.summary) for n, each in enumerate(self.causes, start=1)]
         remark = [("Unexplained", self.remark)] if self.remark else []
-        return comparison_lines(self.reconciliation) + causes + remark
+        return levels + (files.lines() if files else []) + causes + remark
+
+
+def completeness(found: Reconciliation, files: "Comparison | None") -> str:
+    """The status if nothing differs. Without any official level, the provider's files decide."""
+    if files and files.awaited:
+        return INCOMPLETE
+    if (
+        files
+        and files.has_statements
+        and not (found.compared.size or found.awaited.size or found.held_back.size)
+    ):
+        return MATCH
+    return found.completeness

@@ -2,21 +2,28 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
 from indexcore.arrays import DAY, Dates, as_date, as_day, as_days
 from indexcore.control.accepted.following import Acceptance, AdjustedReconciliation, adjusted
+from indexcore.control.anchoring import from_official_level
+from indexcore.control.constituents.evidence import Evidence
 from indexcore.control.diagnosis import diagnose
-from indexcore.control.findings import Findings
+from indexcore.control.findings import Cause, Findings, completeness
 from indexcore.control.late import LateInput, late_inputs
 from indexcore.control.reconcile import BREAK, Reconciliation, aligned, level_on
+from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
+
+if TYPE_CHECKING:
+    from indexcore.control.constituents.comparison import Comparison
 
 # Why a level counts as right. Only "exact" means that it equals our own to the last digit.
 Basis: TypeAlias = Literal["exact", "tolerance", "anchor-bound", "carried-gap", "accepted"]
@@ -34,6 +41,7 @@ class Verdict:
     acceptances: Sequence[Acceptance] = ()
     # The inputs as they were known before, whose values are tried first as a break's cause.
     earlier_inputs: Callable[[], MarketData | None] | None = None
+    evidence: Evidence | None = None  # the provider's files, and a second source
 
     @cached_property
     def late(self) -> list[LateInput]:
@@ -56,8 +64,40 @@ class Verdict:
         return adjusted(self.found.judged(), self.acceptances)
 
     @cached_property
+    def files(self) -> "Comparison | None":
+        """The comparison with the provider's files and the second source."""
+        if not self.evidence:
+            return None
+        from indexcore.control.constituents.comparing import compare_files
+
+        done, dates = self.calculation, self.official.dates
+        judged = ~np.isin(dates, np.union1d(self.found.held_back, self.found.after_end))
+        official: Series | None = Series(
+            self.official.id, dates[judged], self.official.values[judged], self.official.source
+        )
+        if self.adjusted.accepted:  # the levels are compared net of the accepted gap
+            net = self.adjusted.for_diagnosis()
+            done, official = (net[0].calculation, net[0].supplied) if net else (done, None)
+        return compare_files(
+            done, official, self.evidence, self.tolerance, own_levels=not self.acceptances
+        )
+
+    @cached_property
+    def file_breaks(self) -> list[dt.date]:
+        """The days on which the provider's files differ, and which nobody has accepted."""
+        return [
+            day
+            for day in (self.files.breaks if self.files else ())
+            if day not in self.accepted_days
+        ]
+
+    @cached_property
     def open_breaks(self) -> list[dt.date]:
         """The days on which a difference arises that nobody has accepted."""
+        return sorted({*self.level_breaks, *self.file_breaks})
+
+    @cached_property
+    def level_breaks(self) -> list[dt.date]:
         if (found := self.adjusted.found).matches:
             return []
         days = np.union1d(found.days[found.return_breaks & found.broken], found.official_only)
@@ -71,7 +111,7 @@ class Verdict:
     @property
     def status(self) -> str:
         """`break`, or else `incomplete` if a level or an input is lacking, or else `match`."""
-        return BREAK if self.open_breaks else self.found.completeness
+        return BREAK if self.open_breaks else completeness(self.found, self.files)
 
     @cached_property
     def differing(self) -> Dates:
@@ -79,7 +119,7 @@ class Verdict:
         followed = self.adjusted.found
         unexplained = np.union1d(followed.days[followed.broken], followed.official_only)
         accepted = as_days(sorted(self.accepted_days))
-        return np.setdiff1d(unexplained, accepted)
+        return np.setdiff1d(np.union1d(unexplained, as_days(self.file_breaks)), accepted)
 
     @cached_property
     def confirmed(self) -> Dates:
@@ -125,13 +165,42 @@ class Verdict:
         return as_days(days[~skipped])
 
     def findings(self) -> Findings:
-        """The open breaks' causes. Only levels whose inputs have come are diagnosed."""
-        if not self.open_breaks:
+        """The open breaks' causes: what the files show, and then what the levels suggest."""
+        if not (files := self.files):
+            return self._diagnosed()
+        guessed: Sequence[Cause] = ()
+        remark = ""
+        if not files.is_settled:
+            said = self._diagnosed_with_the_files(files) or self._diagnosed()
+            guessed, remark = said.causes, "" if files.causes else said.remark
+        done = self.calculation
+        logged = replace(done, data=replace(done.data, log=(*done.data.log, *files.log)))
+        found = replace(self.found, calculation=logged) if files.log else self.found
+        return Findings(
+            found, files.with_guesses(guessed) if self.open_breaks else (), remark, files
+        )
+
+    def _diagnosed_with_the_files(self, files: "Comparison") -> Findings | None:
+        """The files' levels of earlier days can show a slow drift, which one level cannot."""
+        levels, done = files.levels, self.calculation
+        if self.acceptances or not levels or len(levels.dates) <= len(self.official.dates):
+            return None
+        if done.definition.anchor and levels.dates[0] < done.days[0]:
+            with suppress(InputError):
+                done = from_official_level(
+                    done.definition, done.data, done.end, levels, as_date(levels.dates[0])
+                )
+        found = aligned(done, levels, self.tolerance)
+        return None if found.matches else diagnose(found)
+
+    def _diagnosed(self) -> Findings:
+        """Only levels whose inputs have come are diagnosed."""
+        if not self.level_breaks:
             return Findings(self.found)
         state = self.adjusted
         if (comparison := state.for_diagnosis()) is None:
             remark = (
-                f"On {self.open_breaks[0]}, the official level leaves the course that it has kept "
+                f"On {self.level_breaks[0]}, the official level leaves the course that it has kept "
                 f"since the accepted break of {state.accepted[-1]}."
             )
             return Findings(self.found, remark=remark)

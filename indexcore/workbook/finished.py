@@ -41,6 +41,13 @@ from indexcore.workbook.pages.cover import (
     Fact,
 )
 from indexcore.workbook.pages.data_log import DATA_LOG, write_log
+from indexcore.workbook.pages.differences import (
+    DIFFERENCES,
+    NOT_REPEATED,
+    RESULT,
+    result_of,
+    write_differences,
+)
 from indexcore.workbook.pages.history import history_table
 from indexcore.workbook.pages.parameters import run_options, write_parameters, write_readings
 from indexcore.workbook.pages.reconciliation import reconciliation_table, write_reconciliation
@@ -69,6 +76,9 @@ def finished_book(
     restatement: Restatement | None = None,
 ) -> Finished:
     definition, data = calculation.definition, calculation.data
+    files = findings.files if findings else None
+    if findings and not findings.reconciliation.supplied.dates.size:
+        findings = None  # only the provider's files were compared
     ticker = definition.ticker
     layout = methodology_of(definition).layout()
     if any(window) and not layout.windowed:
@@ -101,6 +111,8 @@ def finished_book(
     write_verification(writer, verification, content, addresses)
     if findings:
         write_reconciliation(writer, reconciliation[0], findings, addresses)
+    if files:
+        write_differences(writer, files, data.simulated)
     if restatement:
         write_restatement(writer, restatement, definition.decimals)
     own_log = dropped_additions(own, data) if own else []
@@ -109,6 +121,8 @@ def finished_book(
         refuse_edited_log(template)
         own_log += [] if restatement else moved_since_filled(template, calculation)
         own_log += removed_breaks(template, compared.supplied if compared else None)
+        if not files and result_of(template.values.rows_if_any(DIFFERENCES)) == "BREAK":
+            own_log.append(NOT_REPEATED.about(template.path.name))
     log = [*own_log, *calculation.full_log]
     write_log(writer, log)
     record = Record(definition, True, data.simulated, data.note, content.window, content.complete)
@@ -121,13 +135,13 @@ def finished_book(
         levels_after_end=len(compared.after_end) if compared else 0,
     )
     write_record(writer, record, data, calculation.holidays | holidays)
-    stated = material_facts(record, log, compared)
+    stated = material_facts(record, log, compared, files.status.upper() if files else "")
     write_sign_off(writer, stated)
 
     if data.note:
         cover.facts([Fact(NOTE_ON_THE_DATA, data.note, "alert")])
     cover.section("Summary")
-    cover.facts(_facts(calculation, content, addresses, log, findings, restatement))
+    cover.facts(_facts(calculation, content, addresses, log, findings, restatement, bool(files)))
     cover.facts([Fact(*fact) for fact in stated if fact.label == NOT_CHECKED])
     cover.facts([Fact(*fact, "alert") for fact in stated if fact.label == OFFICIAL_EDITED])
     title = f"{definition.ticker} level" + (" (simulated)" if data.simulated else "")
@@ -150,6 +164,7 @@ def _facts(
     log: Sequence[LogEntry],
     findings: Findings | None,
     restatement: Restatement | None,
+    has_files: bool,
 ) -> list[Fact]:
     days, published = calculation.days, decimals(calculation.definition.decimals)
     changed = departures(calculation.definition)
@@ -166,6 +181,8 @@ def _facts(
     if findings:
         verdict = Fact(OFFICIAL_LEVELS, Formula("=reconciliation"), "headline", good="MATCH")
         official = [verdict, Fact(*findings.lines()[0])]
+    if has_files:
+        official.append(Fact("Provider's files", Formula(f"={RESULT}"), "headline", good="MATCH"))
     anchored = anchoring(calculation.definition)
     facts = [
         Fact(LAST_LEVEL, addresses.formula("{History.level@-1}"), "headline", published),

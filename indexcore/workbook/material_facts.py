@@ -15,6 +15,7 @@ from indexcore.methodologies.common.definition import Definition
 from indexcore.spreadsheet.cells import plain
 from indexcore.version import VERSION
 from indexcore.workbook.pages.data_log import DATA_LOG
+from indexcore.workbook.pages.differences import DIFFERENCES
 from indexcore.workbook.pages.reconciliation import REMOVED_BREAK
 from indexcore.workbook.pages.record import Record
 from indexcore.workbook.pages.sign_off import (
@@ -33,8 +34,9 @@ _ENTRIES_QUOTED = 5
 
 
 def material_facts(
-    record: Record, log: Sequence[LogEntry], compared: Reconciliation | None
+    record: Record, log: Sequence[LogEntry], compared: Reconciliation | None, files: str = ""
 ) -> list[MaterialFact]:
+    """`files` is the verdict on the provider's files, if any were compared."""
     facts = [SIMULATED_DATA] * record.simulated
     texts = {
         NOTE_ON_THE_DATA: record.note,
@@ -44,7 +46,11 @@ def material_facts(
         "Anchor": anchoring(record.definition),
     }
     facts += [MaterialFact(label, text) for label, text in texts.items() if text]
-    return [*facts, *_of_the_comparison(record, compared)]
+    facts += _of_the_comparison(record, compared)
+    if files not in ("", "MATCH"):
+        said = f"The comparison with the provider's files gives {files}: see {DIFFERENCES}."
+        facts.append(MaterialFact("Provider's files", said))
+    return facts
 
 
 def _done_by_hand(log: Sequence[LogEntry]) -> dict[str, str]:

@@ -24,6 +24,7 @@ def rounding_errors(column: Column, values: Floats, *, own_scales: bool = False)
         return values
     needed = needed_decimals(np.where(known, values, 0))
     printed = np.fmax(_printed_decimals(column, values), needed)
+    printed[(printed == 1) & (needed == 0)] = 0  # many programs write any whole number as 5.0
     size = np.floor(np.log10(np.abs(values), where=known & (values != 0), out=np.zeros(len(known))))
     counted = known & (values != 0)
     if (printed > needed).any() and column.numbers is None:  # the zeros are kept
@@ -33,7 +34,7 @@ def rounding_errors(column: Column, values: Floats, *, own_scales: bool = False)
         decimals = np.full(len(values), printed[known].max())
         decimals[counted] = np.minimum(decimals, digits[counted].max(initial=0) - size - 1)[counted]
         if len(np.unique(values[known])) < _FEW_VALUES:
-            decimals = np.maximum(decimals, np.where(size < 6, _USUAL_DECIMALS, 0))
+            decimals = np.maximum(decimals, np.where(size < 4, _USUAL_DECIMALS, 0))
         if own_scales:
             decimals = np.where(digits >= _OWN_DIGITS, printed, decimals)
     return np.where(known, 0.5 * 10.0**-decimals, np.nan)

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +14,10 @@ from indexcore.errors import InputError
 from indexcore.inputs import notes
 from indexcore.inputs.constituents.headings import Vocabulary, find_header
 from indexcore.inputs.constituents.sheets import SheetReader
-from indexcore.inputs.constituents.statements import ProviderFiles, Statement, merged
+from indexcore.inputs.constituents.statements import Index, ProviderFiles, Statement, merged
 from indexcore.inputs.formats.sheet import Sheet
 from indexcore.inputs.given_data import GivenData
-from indexcore.inputs.model import MarketData, Needs
+from indexcore.inputs.model import MarketData
 from indexcore.inputs.parsing.cells import key
 from indexcore.inputs.parsing.file_names import is_pattern
 from indexcore.inputs.sources import Entry, line
@@ -39,16 +39,6 @@ _REPLACED = Notice(
 
 class NoConstituents(InputError):
     """Nothing is wrong with the files, but none of them is of this index."""
-
-
-@dataclass(frozen=True)
-class Index:
-    """Whose files are looked for."""
-
-    ticker: str
-    aliases: tuple[str, ...]
-    needs: Needs
-    others: tuple[str, ...] = ()  # the tickers of indices whose files may lie beside its own
 
 
 def read_constituents(

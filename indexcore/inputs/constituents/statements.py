@@ -3,14 +3,15 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import Dates, Floats, as_days
-from indexcore.inputs.model import Series
+from indexcore.arrays import Dates, Floats, Values, as_days
+from indexcore.inputs.model import Needs, Series
 from indexcore.log import LogEntry
 
 # "daily" is a file that does not say whether it is of the opening or the close.
@@ -20,6 +21,7 @@ INDEX, CASH = "(index)", "(cash)"  # the ids of the rows that are no constituent
 TEXTS = ("id", "cusip", "name", "country", "source")
 DATES = ("date", "maturity")
 
+SHOW_WHAT_IS_HELD = ("holding", "amount", "price", "market_value")
 _ERROR = "_error"
 
 
@@ -39,21 +41,31 @@ class Statement:
     rows: pd.DataFrame
     is_list: bool = True  # it lists every constituent, and not just some columns of them
 
-    @property
+    @cached_property
     def fields(self) -> list[str]:
         """The columns of values."""
         names = list(self.rows.columns)
         return [name for name in names if error_of(name) in names and name != "coupon"]
 
-    @property
+    @cached_property
     def dates(self) -> Dates:
         return as_days(self.rows["date"])
 
     def values(self, field: str) -> tuple[Floats, Floats]:
         """A field's values, and the rounding error of each. NaN where there is none."""
-        if field not in self.rows:
+        if field not in self.columns:
             return np.full(len(self.rows), np.nan), np.full(len(self.rows), np.nan)
-        return self.rows[field].to_numpy(float), self.rows[error_of(field)].to_numpy(float)
+        return self.columns[field], self.columns[error_of(field)]
+
+    @cached_property
+    def columns(self) -> dict[str, Values]:
+        """As arrays, which are quicker to look up."""
+        return {str(name): values.to_numpy() for name, values in self.rows.items()}
+
+    def with_only(self, field: str) -> "Statement":
+        """Without the other fields, unless they say which rows are held or give this its scale."""
+        others = [name for name in self.fields if name not in (field, *SHOW_WHAT_IS_HELD)]
+        return replace(self, rows=self.rows.drop(columns=[*others, *map(error_of, others)]))
 
     def on(self, days: Dates) -> "Statement":
         return replace(self, rows=self.rows[np.isin(self.dates, days)].reset_index(drop=True))
@@ -92,6 +104,16 @@ def merged(statements: Iterable[Statement]) -> tuple[Statement, ...]:
         Statement(side, pd.concat(own).sort_values("date", kind="stable", ignore_index=True), lists)
         for (side, lists, _), own in alike.items()
     )
+
+
+@dataclass(frozen=True)
+class Index:
+    """Whose files are looked for."""
+
+    ticker: str
+    aliases: tuple[str, ...]
+    needs: Needs
+    others: tuple[str, ...] = ()  # the tickers of indices whose files may lie beside its own
 
 
 @dataclass(frozen=True)

@@ -137,6 +137,10 @@ class Change:
     choices: float = 1.0  # how many like it could have been fitted to the same values
     imprecision: float = 0.0  # the share of the change that the printed digits leave open
 
+    @property
+    def is_inferred(self) -> bool:
+        return self.implied or not self.stated
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Levels(Calculation[Definition]):
@@ -352,7 +356,7 @@ def latest(series: Series, days: Dates) -> Floats:
 
 def simplest(value: float, error: float) -> tuple[float, float]:
     """The number with the fewest digits within `error` of a value, and the step of its last."""
-    size = math.floor(math.log10(abs(value))) if value else 0
+    size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 0
     for digits in range(12):
         if abs((rounded := round(value, digits - size)) - value) <= error:
             return rounded, 10.0 ** (size - digits)

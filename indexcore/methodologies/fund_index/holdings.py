@@ -42,6 +42,7 @@ F = TypeVar("F", bound=FundCalculation[Any])
 
 PERCENT = (1.0, 100.0)
 _AS_A_FRACTION = (1.0, 0.01)
+_DRIFT = 1e-3
 INVERSE = "quoted the other way round"
 NEXT_DAY = "the next day's, and not the one that earned the day's return"
 
@@ -332,8 +333,7 @@ class FundHoldings(Holdings[F], ABC):
             return
         day = found.date if np.isnat(found.dated) else found.dated
         rules, done = self.definition.rules_on(day), self.done
-        row = int(np.searchsorted(done.basket_days, found.date)) - self.lag
-        row += int(np.isnat(found.dated) or found.dated > found.date)
+        row = int(np.searchsorted(done.basket_days, day)) + int(np.isnat(found.dated)) - self.lag
         share = found.error / abs(found.theirs or 1)
         exposure = float(done.risk.target[row]) * found.ratio
         implied = {"max_leverage": exposure}
@@ -343,7 +343,9 @@ class FundHoldings(Holdings[F], ABC):
             implied["vol_target"] = exposure * float(self.volatility[row - rules.vol_lag])
         for name, value in implied.items():
             for since in (None, as_date(day)) if np.isfinite(value) and value > 0 else ():
-                yield fitted(name, getattr(rules, name), value, share * value, since)
+                # A realised exposure has drifted from its target, and by more at another target.
+                for error in (share, _DRIFT) if found.form and share < _DRIFT else (share,):
+                    yield fitted(name, getattr(rules, name), value, error * value, since)
 
     def ruling(self, found: Disagreement) -> Ruling | None:
         listed = ", ".join(each.id for each in self.definition.rules_on(found.date).components)

@@ -29,6 +29,7 @@ _AS_A_SHARE, _IN_POINTS = f"{_REALISED} over the level", f"{_REALISED} in points
 _EARNING = "that of the shares that earned the day's return"
 _BEFORE = "that of the close before"
 _DRIFT = 10  # last digits, by which an anchored level may have left the provider's
+_DAYS_BEFORE = 260  # an anchor, on which a realised exposure is compared
 _NO_BOUND = 1e-4  # of a last digit
 
 
@@ -176,11 +177,11 @@ class HedgedFundsHoldings(FundHoldings[HedgedFundsCalculation]):
         done, rules, days = self.done, self.definition, self.done.basket_days
         doubt = lagged(self._doubt_of_the_volatility(self._growth_error), rules.vol_lag)
         yield from self.exposures(self._targets, doubt)
-        levels, realised = (np.append(np.full(done.start, np.nan), each) for each in self._index)
+        levels, realised = map(np.append, self._before_the_anchor(), self._index)
         carried = np.round(levels, rules.decimals) if rules.carry == "rounded" else levels
         doubt = lagged(doubt, self.lag - 1) + self._growth_error
         doubt[done.start] += done.first_exposure_doubt
-        digit = 10.0**-rules.decimals / levels * (done.daily_bound is not None)
+        digit = 10.0**-rules.decimals / levels * (rules.anchor is not None)
         for name, values, slack, units in (
             (_AS_A_SHARE, realised / carried, doubt + 2 * digit, PERCENT),
             (_IN_POINTS, realised, doubt + _DRIFT * digit, (1.0,)),
@@ -188,6 +189,26 @@ class HedgedFundsHoldings(FundHoldings[HedgedFundsCalculation]):
             yield Steps({INDEX: lagged(values, 1)}, form(name, units=units), lagged(slack, 1))
             like = form(f"{name}, and {NEXT_DAY}", units=units, needs_agreement=True)
             yield Steps({INDEX: values}, like, slack, ahead(days, 1))
+
+    def _before_the_anchor(self) -> tuple[Floats, Floats]:
+        """The levels and realised exposures that lead up to it, as far as rounding lets us tell."""
+        done, rules, start = self.done, self.definition, self.done.start
+        levels, realised = np.full((2, start + 1), np.nan)
+        targets = lagged(self._targets, self.lag - 1)[: start + 1]
+        known = np.flatnonzero(~np.isnan(targets))[-_DAYS_BEFORE:]
+        if rules.is_anchored_after_the_start and len(known) > 1:
+            growth, days = self.growth[known], done.basket_days[known]
+            excess = (
+                excess_growth(done.basket, done.cash_asset)[known] + growth - done.growth[known]
+            )
+            first, free = targets[known[0]] * rules.first_level, np.full(len(known), np.nan)
+            unrounded = rules.model_copy(update={"carry": "unrounded"})
+            own = np.array(
+                index_levels(unrounded, first, growth, excess, targets[known], days, free)
+            )
+            # Its first days rest on a guessed exposure, which is soon forgotten.
+            levels[known[3:]], realised[known[3:]] = own[:, 3:] * rules.first_level / own[0, -1]
+        return levels[:-1], realised[:-1]
 
     def _exchange_rates(self) -> Iterator[Steps]:
         rules, quoted, names = self.definition, {}, {}

@@ -55,7 +55,7 @@ class VolatilityTargetHoldings(FundHoldings[VolatilityTargetCalculation]):
             earning = form("those that earned the day's return", scale="free")
             yield Steps(self.by_fund(weights / ahead(done.prices, -1)), earning)
         elif field == "basket":
-            basket: Floats = np.cumprod(np.nan_to_num(self.growth, nan=1.0))
+            basket = np.nancumprod(self.growth).astype(float)
             yield Steps({INDEX: basket}, form(scale="growth"))
         elif field == "volatility":
             yield from self.volatilities()

@@ -129,7 +129,7 @@ def write_reconciliation(
     first = top + int(table.columns[-1].values.iloc[0] == ANCHOR and table.rows > 1)
     mark_breaks(sheet, f"{finding}{first}:{finding}{top + table.rows - 1}", MATCH)
 
-    row = write_lines(sheet, top + 2, findings.lines(), _HEADINGS[""])
+    row = write_lines(sheet, top + 2, findings.lines(with_files=False), _HEADINGS[""])
     published = decimals(findings.reconciliation.calculation.definition.decimals)
     chart = line_chart(
         sheet, table, "difference", "Replica less official, in index points", published

@@ -27,6 +27,7 @@ from indexcore.version import VERSION
 from indexcore.workbook.material_facts import material_facts
 from indexcore.workbook.pages.cover import UNCOMPARED
 from indexcore.workbook.pages.data_log import DATA_LOG
+from indexcore.workbook.pages.differences import DIFFERENCES, result_of
 from indexcore.workbook.pages.record import read_record
 from indexcore.workbook.pages.verification import TOLERANCE, VERIFICATION, failed_checks
 from indexcore.workbook.reading.consistency import (
@@ -85,8 +86,10 @@ def recompute(book: Opened, originals: Originals = _NO_ORIGINALS) -> Recomputati
             compare_official(stored, held, originals, data.files if data else (), found)
     found.open_break = verdict(book) not in (MATCH, UNCOMPARED)
     found.open_break |= compared is not None and not compared.matches
+    files = result_of(book.fresh(DIFFERENCES)) if DIFFERENCES in book.stamp.sheets else ""
+    found.open_break |= files not in ("", MATCH)
     as_edited = replace(record, definition=stored.definition)
-    found.facts = material_facts(as_edited, stored.log(), compared)
+    found.facts = material_facts(as_edited, stored.log(), compared, files)
     return found
 
 

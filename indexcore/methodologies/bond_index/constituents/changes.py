@@ -370,7 +370,11 @@ class Around:
             )
         elif found.field == "accrued" and abs(found.theirs) <= found.error:
             yield self._event("flat", self._day, np.nan)
-        elif found.field in ("price", "cash") or (found.field == MEMBERSHIP and found.ours):
+        elif found.field in ("price", "cash", MEMBERSHIP) and any(
+            each.id == found.id
+            and (each.field == "cash" or (each.field == MEMBERSHIP and each.ours))
+            for each in self._every
+        ):
             yield from self._redemptions()
 
     def _redemptions(self) -> Iterator[Change]:

@@ -1,0 +1,23 @@
+"""What there is to compare besides the official levels."""
+
+from dataclasses import dataclass, field
+
+from indexcore.inputs.constituents.statements import Index, ProviderFiles
+from indexcore.inputs.model import MarketData
+from indexcore.methodologies import catalogue
+from indexcore.methodologies.common.definition import Definition
+
+
+@dataclass(frozen=True)
+class Evidence:
+    files: ProviderFiles = field(default_factory=ProviderFiles)
+    second_source: MarketData | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.files.statements or self.second_source)
+
+
+def index_of(definition: Definition) -> Index:
+    others = tuple(each for each in catalogue.tickers() if each != definition.ticker)
+    names = (*definition.aliases(), definition.name)
+    return Index(definition.ticker, names, definition.needs(), others)

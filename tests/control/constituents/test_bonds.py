@@ -1,0 +1,228 @@
+import pandas as pd
+import pytest
+
+import indexcore
+from benchmarks import provider_files
+from tests.control.constituents import sides
+from tests.control.constituents.sides import BOND_DAY, bonds, check, closing, found
+
+
+@pytest.fixture(scope="module")
+def rows():
+    return sides.bond_file("SOLGGDP", bonds())
+
+
+def one_of(rows, country):
+    return rows[rows["country"] == country].iloc[0]
+
+
+@pytest.mark.parametrize("layout", provider_files.LAYOUTS)
+def test_a_clean_file_gives_no_difference_in_any_layout(layout, rows, tmp_path):
+    path = provider_files.LAYOUTS[layout](rows, tmp_path, "SOLGGDP")
+    outcome = check("SOLGGDP", bonds(), path)
+    assert (outcome.status, outcome.differences) == ("match", ())
+    (compared,) = outcome.as_dict()["files_compared"]
+    assert (compared["first"], compared["rows"]) == ("2010-11-08", len(rows))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("layout", provider_files.LAYOUTS)
+def test_a_wrong_price_is_found_in_any_layout(layout, rows, tmp_path):
+    isin = one_of(rows, "US")["isin"]
+    theirs = sides.bond_file("SOLGGDP", sides.with_bid(bonds(), isin, BOND_DAY, 2.0))
+    path = provider_files.LAYOUTS[layout](theirs, tmp_path, "SOLGGDP")
+    official = pd.Series(theirs["level"].iloc[0], [BOND_DAY])
+    cause = check("SOLGGDP", bonds(), path, official=official).causes[0]
+    assert (cause.code, cause.subject) == ("other-price", isin)
+    assert cause.theirs - cause.ours == pytest.approx(2.0, abs=0.02)
+
+
+def test_a_wrong_price_has_its_effect_its_cause_and_a_query(rows):
+    bond = one_of(rows, "IT")
+    theirs = closing("SOLGGDP", sides.with_bid(bonds(), bond["isin"], BOND_DAY, 3.0))
+    outcome = check("SOLGGDP", bonds(), theirs)
+
+    (difference,) = outcome.differences
+    assert (difference.id, difference.field, difference.ours) == (
+        bond["isin"],
+        "price",
+        bond["price"],
+    )
+    assert difference.theirs == pytest.approx(bond["price"] + 3)
+    # §4.1: the level is proportional to the market value and the cash.
+    day = indexcore.calculate("SOLGGDP", bonds()).workings.iloc[-1]
+    by_hand = bond["level"] * bond["holding"] * 0.03 / (day["market_value"] + day["cash"])
+    assert difference.effect == pytest.approx(-by_hand, rel=1e-4)
+    gap = outcome.as_dict()["gap"]
+    assert gap["points"] == pytest.approx(bond["level"] - theirs["level"].iloc[0])
+    assert difference.effect + gap["remainder"] == pytest.approx(gap["points"])
+    assert abs(gap["remainder"]) <= 0.01
+    assert (outcome.status, outcome.causes[0].explains) == ("break", True)
+    for said in ("2010-11-08", f"{bond['price']:g}", f"{by_hand:.3f}"[:4], "raises", "§4.1"):
+        assert said in outcome.query
+
+
+def test_one_exchange_rate_is_the_root_of_every_bond_in_its_currency(rows):
+    data = bonds()
+    data["fx"].loc[data["fx"]["date"] == BOND_DAY, "EURUSD"] = 1.4321
+    outcome = check("SOLGGDP", bonds(), closing("SOLGGDP", data))
+    assert found(outcome) == [("EURUSD", "fx")]
+    assert outcome.differences[0].echoes >= (rows["currency"] == "USD").sum() - 1
+    assert (outcome.causes[0].theirs, outcome.causes[0].explains) == (1.4321, True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ticker", ["SOLGGDP", "SOLERPTR"])
+def test_one_amount_is_the_root_of_its_countrys_holdings(ticker):
+    bond = one_of(sides.bond_file(ticker, bonds()), "IT")
+    theirs = closing(ticker, sides.with_amount(bonds(), bond["isin"], 2))
+    outcome = check(ticker, bonds(), theirs.assign(holding=theirs["holding"] / 123.456))
+    assert found(outcome) == [(bond["isin"], "holding")]
+    cause = outcome.causes[0]
+    assert (cause.code, cause.subject) == ("other-amount", bond["isin"])
+    assert (cause.ours, cause.theirs) == pytest.approx((bond["amount"], 2 * bond["amount"]))
+
+
+def test_errors_that_cancel_are_a_break_unless_they_are_within_the_tolerance(rows):
+    first, second = (row for _, row in rows[rows["country"] == "IT"].head(2).iterrows())
+    data = sides.with_bid(bonds(), first["isin"], BOND_DAY, 1.0)
+    less = round(first["holding"] / second["holding"], 3)
+    theirs = closing("SOLGGDP", sides.with_bid(data, second["isin"], BOND_DAY, -less))
+    assert theirs["level"].iloc[0] == first["level"]
+
+    outcome = check("SOLGGDP", bonds(), theirs)
+    assert (outcome.status, outcome.first_break) == ("break", BOND_DAY.date())
+    assert not any(cause.explains for cause in outcome.causes)
+    size = abs(outcome.differences[0].effect)
+    assert check("SOLGGDP", bonds(), theirs, tolerance=size * 0.9).status == "break"
+    within = check("SOLGGDP", bonds(), theirs, tolerance=size * 1.1)
+    assert (within.status, len(within.differences)) == ("match", 2)
+
+
+@pytest.mark.slow
+def test_a_file_that_does_not_give_its_own_level_is_said_to():
+    theirs = closing("SOLGGDP", bonds(), days=2)
+    right = theirs["level"].iloc[-1]
+    theirs.loc[theirs["date"] == BOND_DAY, "level"] = round(right + 0.77, 2)
+    outcome = check("SOLGGDP", bonds(), theirs)
+    cause = outcome.causes[0]
+    assert (outcome.differences, cause.code, cause.explains) == ((), "own-level", False)
+    assert (cause.ours, cause.theirs) == pytest.approx((right, right + 0.77))
+
+
+def test_an_official_level_that_is_not_the_files_is_the_cause(rows):
+    official = pd.Series(round(rows["level"].iloc[0] + 0.5, 2), [BOND_DAY])
+    outcome = check("SOLGGDP", bonds(), provider_files.everything(rows), official=official)
+    assert (outcome.causes[0].code, outcome.causes[0].explains) == ("wrong-level", True)
+    assert outcome.differences[0].effect == -0.5
+
+
+@pytest.mark.slow
+def test_another_settlement_is_one_cause_and_not_a_hundred():
+    outcome = check(
+        "SOLGGDP", bonds(), closing("SOLGGDP", bonds(), settings={"settlement_days": 2})
+    )
+    cause = outcome.causes[0]
+    assert (cause.subject, cause.ours, cause.theirs) == ("settlement_days", 0, 2)
+    assert [each.field for each in outcome.differences] == ["holding"] or len(
+        outcome.differences
+    ) == 1
+
+
+@pytest.mark.slow
+def test_many_prices_share_out_the_gap(rows):
+    data = bonds()
+    today = data["prices"]["date"] == BOND_DAY
+    data["prices"].loc[today, ["bid", "ask"]] += 0.25
+    outcome = check("SOLGGDP", bonds(), closing("SOLGGDP", data))
+    effects = {each.id: each.effect for each in outcome.differences}
+    assert effects.keys() == set(rows["isin"])
+    assert list(effects.values()) == sorted(effects.values())
+    nominal = (rows["holding"] * rows["fx"]).set_axis(rows["isin"])
+    assert (
+        pd.Series(effects).div(nominal).pipe(lambda own: own / own.mean()).between(0.9, 1.1).all()
+    )
+    assert abs(outcome.as_dict()["gap"]["remainder"]) <= 0.01
+
+
+@pytest.mark.slow
+def test_a_row_that_matches_no_bond_is_reported(rows):
+    theirs = provider_files.everything(rows)
+    gone = theirs["isin"].iloc[0]
+    theirs.loc[0, "isin"] = "XS0000000009"
+    outcome = check("SOLGGDP", bonds(), theirs.drop(columns="level"))
+    assert sorted(found(outcome))[-1] == ("XS0000000009", "membership")
+    assert (gone, "membership") in found(outcome)
+    assert outcome.as_dict()["unmatched"] == ["XS0000000009"]
+
+
+def test_an_opening_file_has_the_close_before_and_the_new_holdings(tmp_path):
+    data = bonds(pd.Timestamp("2010-11-30"))  # a Rebalance Day
+    new = indexcore.calculate("SOLGGDP", data).table("pro_forma")
+    opening = new[["isin", "holding", "bid", "accrued", "weight"]].assign(date="2010-12-01")
+    for name in ("open.csv", "holdings.csv"):
+        opening.to_csv(tmp_path / name, index=False)
+        outcome = check("SOLGGDP", data, tmp_path / name)
+        assert (outcome.status, outcome.as_dict()["files_compared"][0]["side"]) == (
+            "match",
+            "opening",
+        )
+        assert ("other-moment" in sides.codes(outcome)) == (name == "holdings.csv")
+    opening.to_csv(tmp_path / "close.csv", index=False)
+    assert check("SOLGGDP", data, tmp_path / "close.csv").status == "incomplete"
+
+
+class TestProForma:
+    DAY = pd.Timestamp("2010-11-24")
+
+    def projected(self, data):
+        table = indexcore.calculate("SOLGGDP", data).table("pro_forma")
+        return table[["isin", "holding", "weight"]].astype({"isin": str}).assign(date=self.DAY)
+
+    def test_our_own_selection_matches(self):
+        data = bonds(self.DAY)
+        assert indexcore.check("SOLGGDP", data, pro_forma=self.projected(data)).status == "match"
+
+    @pytest.mark.slow
+    def test_a_bond_that_we_leave_out_has_our_rule_its_clause_and_the_datum(self):
+        theirs = self.projected(bonds(self.DAY))
+        isin = next(each for each in theirs["isin"] if each.startswith("IT"))
+        ours = sides.with_amount(bonds(self.DAY), isin, 1)
+        ours["amounts"].loc[len(ours["amounts"]) + 999] = pd.Timestamp("2010-11-15"), isin, 1e8
+        outcome = indexcore.check("SOLGGDP", ours, pro_forma=theirs, tolerance=5)
+        (difference,) = outcome.differences
+        assert (outcome.status, difference.id, difference.ours) == ("break", isin, False)
+        assert (difference.rule, difference.clause) == ("amount below the minimum", "§2.1")
+        assert "100,000,000" in difference.datum
+
+    @pytest.mark.slow
+    @pytest.mark.parametrize("ticker", ["SOLGGDP", "SOLERP"])
+    def test_every_reason_of_the_selection_has_a_datum(self, ticker):
+        data = bonds(pd.Timestamp("2010-12-23"))
+        done = sides.calculated(ticker, data)
+        from indexcore.methodologies.registry import methodology_of
+
+        holdings = methodology_of(done.definition).holdings()(done, done.days[-1], None)
+        from indexcore.methodologies.bond_index.constituents.rulings import SHARED
+
+        choice = done.method.eligible(
+            done.compositions[-1].rebalance, done.compositions[-1].choice.amounts
+        )
+        assert set(choice.reasons) - {"selected"} <= {*SHARED, *holdings.rules()}
+
+
+@pytest.mark.slow
+def test_a_second_source_shows_that_our_bid_is_wrong(rows):
+    isin = one_of(rows, "US")["isin"]
+    ours, official = (
+        sides.with_bid(bonds(), isin, BOND_DAY, 4.0),
+        pd.Series(rows["level"].iloc[0], [BOND_DAY]),
+    )
+    second = {"prices": bonds()["prices"].tail(1000)}
+    outcome = indexcore.check("SOLGGDP", ours, official, second_source=second)
+    cause = outcome.causes[0]
+    assert (cause.code, cause.subject, cause.explains) == ("second-source", isin, True)
+    both = indexcore.check(
+        "SOLGGDP", ours, constituents=provider_files.everything(rows), second_source=second
+    )
+    assert (both.differences[0].second_source, both.query) == ("theirs", "")

@@ -1,0 +1,197 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+import indexcore
+from tests.control.constituents import sides
+from tests.control.constituents.sides import check, found, fund_file, funds
+
+FUND = "LU0119176310"
+
+
+def with_nav(ticker, days_ago, times=1.03, fund=FUND):
+    data, days = funds(ticker), sides.calculated(ticker, funds(ticker)).days
+    day = pd.Timestamp(days[-1 - days_ago])
+    data.loc[day, fund] = round(data.loc[day, fund] * times, 4)
+    return data, day
+
+
+@pytest.mark.parametrize("ticker", ["SFIFOC", "SOLGPB12", "SOBGFDVT"])
+def test_a_clean_history_gives_no_difference(ticker):
+    outcome = check(ticker, funds(ticker), fund_file(ticker, funds(ticker), 70))
+    assert (outcome.status, outcome.differences) == ("match", ())
+    assert {"nav", "basket", "volatility", "exposure", "rate"} <= {
+        *outcome.as_dict()["files_compared"][0]["fields"]
+    }
+
+
+def test_a_row_for_each_fund_is_read_too():
+    data, day = with_nav("SFIFOC", 0)
+    row = fund_file("SFIFOC", data).iloc[0]
+    ids = [each.id for each in sides.calculated("SFIFOC", data).definition.components]
+    listed = pd.DataFrame({"Date": day, "ISIN": ids, "NAV": row[ids].to_list()})
+    listed = listed.assign(Exposure=f"{row['Exposure']:.2%}", **{"Index level": row["Level"]})
+    outcome = check("SFIFOC", funds("SFIFOC"), listed)
+    assert (found(outcome), outcome.causes[0].explains) == ([(FUND, "nav")], True)
+    assert found(check("SFIFOC", data, listed[listed["ISIN"] != FUND])) == [(FUND, "membership")]
+
+
+def test_last_weeks_price_leads_and_not_todays_exposure():
+    data, day = with_nav("SFIFOC", 5, 1.1)
+    theirs = fund_file("SFIFOC", data, 10)
+    assert theirs["Exposure"].iloc[-1] != fund_file("SFIFOC", funds("SFIFOC"))["Exposure"].iloc[0]
+    outcome = check("SFIFOC", funds("SFIFOC"), theirs)
+    (difference,) = outcome.differences
+    assert (difference.date, difference.id, difference.theirs) == (
+        day.date(),
+        FUND,
+        data[FUND][day],
+    )
+    assert outcome.causes[0].explains
+
+
+@pytest.mark.slow
+def test_without_last_weeks_file_the_exposure_leads():
+    data, _ = with_nav("SFIFOC", 5, 1.1)
+    theirs = fund_file("SFIFOC", data, 2)
+    outcome = check("SFIFOC", funds("SFIFOC"), theirs, anchor=theirs["Date"].iloc[0].date())
+    first = outcome.differences[0]
+    assert (first.field, first.theirs) == ("exposure", theirs["Exposure"].iloc[-1])
+    # §3.1: the exposure multiplies the basket's return over the rate.
+    before, today = theirs.iloc[0], theirs.iloc[1]
+    funding = today["Rate"] / 100 * (today["Date"] - before["Date"]).days / 360
+    excess = today["Basket"] / before["Basket"] - 1 - funding
+    assert first.effect == pytest.approx(
+        before["Level"] * (first.ours - first.theirs) * excess, rel=1e-3
+    )
+
+
+def test_the_next_days_exposure_is_recognised_and_logged():
+    data, _ = with_nav("SFIFOC", 8, 1.1)
+    theirs = fund_file("SFIFOC", data, 8)
+    outcome = check("SFIFOC", data, theirs.assign(Exposure=theirs["Exposure"].shift(-1)).iloc[:-1])
+    assert outcome.status == "match"
+    assert "form-of-a-field" in sides.codes(outcome)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("settings", "code", "theirs"),
+    [
+        ({"vol_target": "2.35%"}, "parameter", 0.0235),
+        ({"windows.1": 21}, "parameter", 21),
+        ({"components.1.weight": 0.3, "components.2.weight": 0.2}, "other-weight", None),
+    ],
+)
+def test_another_parameter_is_named(settings, code, theirs):
+    ticker = "SFIFOC"
+    data, _ = with_nav(ticker, 5, 1.1)
+    if code == "other-weight":
+        rest = sides.calculated(ticker, data).definition.components
+        settings = {
+            "components.1.weight": rest[0].weight + 0.05,
+            "components.2.weight": rest[1].weight - 0.05,
+        }
+    outcome = check(ticker, data, fund_file(ticker, data, 1 if theirs else 9, settings))
+    assert (len(outcome.differences), outcome.causes[0].code, outcome.causes[0].explains) == (
+        1,
+        code,
+        True,
+    )
+    if theirs:
+        assert (outcome.causes[0].subject, outcome.causes[0].theirs) == (*settings, theirs)
+
+
+def test_a_file_beyond_our_inputs_is_not_a_match():
+    theirs = fund_file("SFIFOC", funds("SFIFOC"), 3)
+    outcome = check(
+        "SFIFOC", funds("SFIFOC").loc[: theirs["Date"].iloc[1]], theirs.drop(columns="Level")
+    )
+    assert (outcome.status, outcome.differences) == ("incomplete", ())
+
+
+class TestAnchoredWithTheProvidersShares:
+    @pytest.fixture
+    def theirs(self):
+        return fund_file("SOBGFDVT", funds("SOBGFDVT"), 30)
+
+    def recent(self):
+        return funds("SOBGFDVT").tail(190)
+
+    def test_no_bound_is_needed_and_the_check_says_what_is_given(self, theirs):
+        levels = theirs.set_index("Date")["Level"]
+        assert (
+            indexcore.check("SOBGFDVT", self.recent(), levels).as_dict()["anchor"]["daily_bound"]
+            > 1e-4
+        )
+        outcome = check("SOBGFDVT", self.recent(), theirs)
+        assert (outcome.status, outcome.as_dict()["anchor"]["daily_bound"]) == ("match", 0)
+        assert outcome.as_dict()["taken_as_given"] == ["basket", "exposure", "weight"]
+
+    @pytest.mark.slow
+    def test_every_error_of_one_cent_is_caught(self, theirs):
+        from indexcore.control.constituents.evidence import Evidence, index_of
+        from indexcore.control.verdict import Verdict
+        from indexcore.inputs.constituents.files import read_constituents
+        from indexcore.inputs.model import Series
+
+        anchor = {
+            "anchor.date": theirs["Date"].iloc[0].date(),
+            "anchor.level": theirs["Level"].iloc[0],
+        }
+        done = sides.calculated("SOBGFDVT", self.recent(), anchor)
+        files = read_constituents(theirs.drop(columns="Level"), index_of(done.definition))
+        passing = []
+        for last in range(2, len(theirs), 6):
+            for cent in (-0.01, 0.01):
+                levels = theirs["Level"].to_numpy()[: last + 1].copy()
+                levels[-1] += cent
+                official = Series("official", done.days[: last + 1], levels)
+                passing.append(Verdict(done, official).status != "break")
+                assert Verdict(done, official, evidence=Evidence(files)).status == "break"
+        assert any(passing)  # without the file
+
+
+class TestSecondSource:
+    def levels(self, data):
+        return fund_file("SFIFOC", data, 1).set_index("Date")["Level"]
+
+    def test_its_value_is_tried_first_and_needs_no_later_level(self):
+        ours, day = with_nav("SFIFOC", 0)
+        right = funds("SFIFOC")
+        outcome = indexcore.check(
+            "SFIFOC", ours, self.levels(right), second_source=right[[FUND]].tail(9)
+        )
+        cause = outcome.causes[0]
+        assert (cause.code, cause.explains, cause.theirs) == (
+            "second-source",
+            True,
+            right[FUND][day],
+        )
+
+    def test_a_difference_is_shown_but_is_no_break_where_the_level_matches(self):
+        second, _ = with_nav("SFIFOC", 0)
+        ours = funds("SFIFOC")
+        outcome = indexcore.check("SFIFOC", ours, self.levels(ours), second_source=second)
+        assert (outcome.status, found(outcome)) == ("match", [(FUND, "nav")])
+
+
+@pytest.mark.slow
+def test_the_workbook_shows_the_differences_and_is_signed_only_with_a_reason(run, tmp_path):
+    data, _ = with_nav("SFIFOC", 0)
+    fund_file("SFIFOC", data, 3).drop(columns="Level").to_csv(tmp_path / "close.csv", index=False)
+    funds("SFIFOC").to_csv(tmp_path / "series.csv")
+    book = tmp_path / "book.xlsx"
+    given = "--data", tmp_path / "series.csv", "--constituents", tmp_path / "close.csv"
+    checked = run("check", "SFIFOC", *given, "--out", book)
+    assert (checked.status, checked.out.splitlines()[0]) == (1, "SFIFOC: BREAK")
+    assert "A query for the provider" in checked.out
+
+    rows = list(openpyxl.load_workbook(book, data_only=True)["Differences"].values)
+    assert any(row[:2] == ("Result", "BREAK") and FUND in row for row in rows)
+    key, _ = indexcore.keygen("Anna", tmp_path, passphrase=None)
+    with pytest.raises(indexcore.InputError, match="reason"):
+        indexcore.sign(book, key, role="preparer")
+    indexcore.sign(book, key, role="preparer", reason="Raised with the provider")
+    verified = run("verify", book)
+    assert "Provider's files" in verified.out
