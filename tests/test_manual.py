@@ -74,7 +74,7 @@ def test_the_demos_workbooks_pass_and_say_that_they_are_simulated(demo):
     [
         ("morning-check.md", [1, 0, 0, 0]),
         ("morning-run.md", [0, 1, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0]),
-        ("client-workbook.md", [0] * 8),
+        ("client-workbook.md", [0] * 9),
     ],
 )
 def test_a_walk_through_of_commands(page, statuses, capsys):
