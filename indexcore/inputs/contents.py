@@ -25,6 +25,8 @@ _NO_SUCH_FILE = Notice(
     "entry-without-file", "ignored", "[files] names {file}, which does not exist.", warning=True
 )
 
+_MANY_EDITIONS = 50
+
 
 @dataclass(frozen=True)
 class OpenFile:
@@ -338,8 +340,11 @@ class Contents:
                 "It is a finished workbook, which is read only if you give its own path as the "
                 "data."
             )
-        # A table can have thousands of editions, which are looked into when they are needed.
-        if any([sheet.is_result for sheet in opened.sheets if not sheet.is_edition]):  # noqa: C419
+        # Thousands of editions are looked into only when they are needed.
+        is_one_of_many = len(self.cache.editions(path)) > _MANY_EDITIONS
+        if not is_one_of_many and any(
+            sheet.is_result for sheet in opened.sheets if not sheet.is_edition
+        ):
             return "It is a result that indexcore wrote, and not an input."
         return ""
 

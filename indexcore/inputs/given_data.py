@@ -34,6 +34,7 @@ class GivenData:
         self.used: dict[str, list[Sheet]] = {}
         self._stand_ins: list[str] = []
         self._searched = False
+        self.may_batch = self.has_batches = False  # see `series/batches.py`
 
     @property
     def sheets(self) -> list[Sheet]:
@@ -62,7 +63,7 @@ class GivenData:
 
     def use(self, subject: str, sheets: list[Sheet], entry: Entry | None) -> None:
         """Record that these sheets gave the values of a series or a table."""
-        self.used[subject] = sheets
+        self.used[subject] = [member for sheet in sheets for member in sheet.members]
         if entry and entry.stand_in:
             self._stand_ins.append(subject)
             self.log.append(_STAND_IN.about(subject, file=entry.file))

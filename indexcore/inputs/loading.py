@@ -3,17 +3,18 @@
 from collections.abc import Collection
 from dataclasses import replace
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, partial
 
 import pandas as pd
 
 from indexcore.errors import InputError
-from indexcore.inputs.formats.sheet import Origin
+from indexcore.inputs.formats.sheet import Origin, Sheet
 from indexcore.inputs.given_data import OFFICIAL_SHEET, GivenData
 from indexcore.inputs.model import MarketData, Needs, Series, SeriesNeed
 from indexcore.inputs.parsing.cells import key, shown
 from indexcore.inputs.parsing.file_names import family
 from indexcore.inputs.parsing.spellings import passes_check_digit
+from indexcore.inputs.series.batches import quickly, together
 from indexcore.inputs.series.finder import finders
 from indexcore.inputs.series.joining import Part, join, read_part
 from indexcore.inputs.series.labels import judged
@@ -52,7 +53,13 @@ def load(
         if lacking := _lacking(data, needs):
             raise InputError(f"Missing from the data: {lacking}. Add them.")
         return data
-    loader = Loader(GivenData(data), needs, rate_unit, may_be_empty)
+    return quickly(partial(_load, needs, rate_unit, may_be_empty), GivenData(data))
+
+
+def _load(
+    needs: Needs, rate_unit: str, may_be_empty: Collection[str], given: GivenData
+) -> MarketData:
+    loader = Loader(given, needs, rate_unit, may_be_empty)
     for table in loader.table_names:
         loader.add_table(table)
     for need in needs.series:
@@ -115,11 +122,12 @@ class Loader:
         sheets = given.sheets
         taken = frozenset(sheet.origin for table in self.tables for sheet in given.used[table])
 
-        def make() -> SheetIndex:
-            free = (sheet for sheet in sheets if sheet.origin not in taken)
-            return SheetIndex(sheet for sheet in free if key(sheet.origin.sheet) != OFFICIAL_SHEET)
+        def free() -> list[Sheet]:
+            own = (sheet for sheet in sheets if sheet.origin not in taken)
+            return [sheet for sheet in own if key(sheet.origin.sheet) != OFFICIAL_SHEET]
 
-        index = given.contents.memo.get(("index", taken), make)
+        own = together(given.contents.memo.get(("free", taken), free), given)
+        index = given.contents.memo.get(("index", taken, len(own)), lambda: SheetIndex(own))
         if index.unreadable and not given.contents.listing:
             raise index.unreadable[0][1]
         given.not_read((sheet.origin.name, error) for sheet, error in index.unreadable)
@@ -144,7 +152,8 @@ class Loader:
         given = self.given
         left_out = LeftOut(given.contents, need, wanted, entry or Entry())
         if entry:
-            parts = self._read(need, in_named_sheets(given.named_by(entry), entry, wanted), entry)
+            sheets = together(given.named_by(entry), given)
+            parts = self._read(need, in_named_sheets(sheets, entry, wanted), entry)
             others = left_out.beside_entry()
         else:
             self._refuse_unreadable(need)

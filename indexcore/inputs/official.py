@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from indexcore.inputs.parsing.cells import key
 from indexcore.inputs.parsing.dates import read_dates
 from indexcore.inputs.parsing.file_names import family, subject_of
 from indexcore.inputs.parsing.numbers import read_numbers
+from indexcore.inputs.series.batches import quickly, together
 from indexcore.inputs.series.joining import Joined, Part, join, read_part
 from indexcore.inputs.series.places import Absent, Wanted
 from indexcore.inputs.series.search import SheetIndex, in_named_sheets
@@ -55,13 +57,16 @@ def read_official(
     A `sources.toml` among the files `also_read` counts too, if it names the file.
     None only for a workbook of ours whose sheet `Inputs official` is empty or absent.
     """
-    given = GivenData(source, also_read)
+    return quickly(partial(_read, ticker, aliases), GivenData(source, also_read))
+
+
+def _read(ticker: str, aliases: tuple[str, ...], given: GivenData) -> MarketData | None:
     wanted = Wanted.of((ticker, *aliases), "", given.sources.names("official"), "official")
     if given.file:
         wanted = replace(wanted, files={given.file.name.casefold()})
     entry = given.sources.entry("official", wanted.keys)
     if entry:
-        sheets = given.named_by(entry)
+        sheets = together(given.named_by(entry), given)
     elif given.folder and not given.file:
         sheets = _of_this_index(given, wanted)
     elif given.is_our_workbook:
@@ -89,8 +94,8 @@ def read_official(
 
 def _of_this_index(given: GivenData, wanted: Wanted) -> list[Sheet]:
     """Among a folder's files, the downloads that name the index. Else one that names no index."""
-    sheets = given.sheets
-    index = given.contents.memo.get("official", lambda: SheetIndex(sheets))
+    sheets = together(given.sheets, given)
+    index = given.contents.memo.get(("official", len(sheets)), lambda: SheetIndex(sheets))
     given.not_read((sheet.origin.name, error) for sheet, error in index.unreadable)
     dated = {finder.layout.sheet.origin for finder in index.finders}
     downloads: dict[str, list[Sheet]] = {}

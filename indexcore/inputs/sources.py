@@ -110,9 +110,13 @@ class Sources:
                 known.setdefault((section, key(entry.name)), []).append(entry)
         return known
 
+    @cached_property
+    def _names(self) -> dict[str, set[str]]:
+        return {section: {key(e.name) for e in own} for section, own in self.entries.items()}
+
     def names(self, section: str) -> set[str]:
         """The keys of all that has an entry."""
-        return {name for own, name in self._by_key if own == section}
+        return self._names.get(section, set())
 
     def entry(self, section: str, names: Collection[str]) -> Entry | None:
         keys = sorted({key(name) for name in names})

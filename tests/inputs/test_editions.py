@@ -70,6 +70,27 @@ def test_a_daily_file_s_name_settles_the_order_of_its_date(tmp_path):
     assert values(tmp_path) == {B: 10}
 
 
+@pytest.mark.parametrize("entry", ["", f'[series]\n{ISIN} = {{ file = "nav_*.csv" }}'])
+def test_many_daily_files_are_read_as_each_would_be(tmp_path, entry):
+    write(tmp_path, "sources.toml", entry)
+    days = [f"2024-01-{day:02}" for day in range(1, 29)]
+    expected = {day: 10 + at / 100 for at, day in enumerate(days) if at != 7}
+    for day in days:
+        own = [(day, ISIN, expected[day])] if day in expected else []
+        navs(tmp_path, f"nav_{day}", *own, (day, "F2", 50))
+    navs(tmp_path, "nav_2024-01-04_v2", (days[1], ISIN, 10.015))
+    data = load(tmp_path, needing(FUND))
+    assert as_dict(data.series[ISIN]) == expected | {days[1]: 10.015}
+    (entry,) = [entry for entry in data.log if entry.code == "value-corrected"]
+    assert (entry.facts["earlier"], entry.facts["later"]) == (
+        "nav_2024-01-02.csv",
+        "nav_2024-01-04_v2.csv",
+    )
+    assert tmp_path / "nav_2024-01-03.csv" in data.files
+    navs(tmp_path, "nav_2024-01-06", (days[5], ISIN, "oops"), (days[5], "F2", 50))
+    assert refusal(tmp_path).startswith("nav_2024-01-06.csv, row 2")
+
+
 def prices(folder, name, *rows):
     text = "".join(f"{day},{isin},{bid},99\n" for day, isin, bid in rows)
     write(folder, f"{name}.csv", f"date,isin,bid,ask\n{text}")

@@ -12,7 +12,7 @@ from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs import notes
 from indexcore.inputs.editions import is_dated, superseded
-from indexcore.inputs.formats.sheet import Column
+from indexcore.inputs.formats.sheet import Column, Origin
 from indexcore.inputs.log_summaries import by_run, condensed, spanning
 from indexcore.inputs.model import Series, SeriesKind, SeriesNeed
 from indexcore.inputs.parsing import headings as words
@@ -252,12 +252,12 @@ def join(
     days = np.concatenate([part.days for part in parts])
     values = np.concatenate([part.values for part in parts])
     order = np.argsort(days.view(np.int64), kind="stable")
+    origins, owners = _files_of(parts)
     if (
-        len(parts) > 1
+        len(origins) > 1
         and ((np.diff(days[order].view(np.int64)) == 0) & (np.diff(values[order]) != 0)).any()
     ):
-        owners = np.repeat(np.arange(len(parts)), [len(part.days) for part in parts])
-        old, new = superseded(days.view(np.int64), owners, [part.place.origin for part in parts])
+        old, new = superseded(days.view(np.int64), owners, origins)
         order = order[~np.isin(order, old)]
         old, new = (rows[values[old] != values[new]] for rows in (old, new))
         last = len(new) - 1 - np.unique(days[new][::-1], return_index=True)[1]  # one for each day
@@ -267,11 +267,18 @@ def join(
                 as_date(days[now]),
                 was=float(values[was]),
                 now=float(values[now]),
-                earlier=str(parts[owners[was]].place.origin),
-                later=str(parts[owners[now]].place.origin),
+                earlier=str(origins[owners[was]]),
+                later=str(origins[owners[now]]),
             )
             for was, now in zip(old[last], new[last], strict=True)
         ])  # fmt: skip
+    by_file = np.argsort(owners, kind="stable")
+    given = np.split(days[by_file], np.cumsum(np.bincount(owners, minlength=len(origins)))[:-1])
+    shares = tuple(
+        Share(file.path, own, bool(day_in(file.label)))
+        for file, own in zip(origins, given, strict=True)
+        if own.size
+    )
     days, values = days[order], values[order]
     again = np.append(False, days[1:] == days[:-1])
     if again.any():
@@ -282,10 +289,21 @@ def join(
         days, values = days[~again], values[~again]
     sources = list(dict.fromkeys(map(_source, parts)))
     source = " and ".join(sources) if len(sources) < 5 else first_few(sources, 3)
-    files = [(part.place.origin, part.days) for part in parts]
-    shares = tuple(Share(file.path, own, bool(day_in(file.label))) for file, own in files)
-    dated = any(file.path and is_dated(file.label) for file, _ in files)
+    dated = any(file.path and is_dated(file.label) for file in origins)
     return Joined(need.id, days, values, source, parts=shares, is_dated=dated), log
+
+
+def _files_of(parts: list[Part]) -> tuple[list[Origin], Values]:
+    """The sheets that the parts are from, and for each value the position of its own."""
+    origins: list[Origin] = []
+    owners = []
+    for part in parts:
+        sheet, own = part.column.sheet, np.zeros(len(part.days), np.intp)
+        if len(sheet.members) > 1:
+            own = sheet.members_of(np.asarray(part.column.rows)[part.positions])
+        owners.append(len(origins) + own)
+        origins += [member.origin for member in sheet.members]
+    return origins, np.concatenate(owners)
 
 
 def _source(part: Part) -> str:

@@ -153,9 +153,10 @@ class LeftOut:
 
     def report(self, series: Series, used: list[Part], others: list[Place]) -> list[LogEntry]:
         """A warning if the `others` have dates that the series lacks."""
-        own = [part.place.origin for part in used]
+        own = dict.fromkeys(each.origin for part in used for each in part.column.sheet.members)
+        others = [p for p in others if p.layout.sheet.members[0].origin not in own]
         adding: dict[Origin, Dates] = {}
-        for place in {place.origin: place for place in others if place.origin not in own}.values():
+        for place in {place.origin: place for place in others}.values():
             try:
                 part = read_part(place, replace(self.need, kind="rate"))  # of any sign
             except InputError as error:
@@ -170,7 +171,7 @@ class LeftOut:
                 self.log.append(_NO_MORE.about(series.id, file=str(place.origin)))
         if adding:
             days = np.unique(np.concatenate(list(adding.values())))
-            names, taken = first_few(list(adding), 3), first_few(list(dict.fromkeys(own)), 3)
+            names, taken = first_few(list(adding), 3), first_few(list(own), 3)
             why = "sources.toml names" if self.entry.files else "its own id is found in"
             if all(part.monthly for part in used) and not is_monthly(days):
                 remedy = "If they are the daily values, name that file in place of the other."

@@ -32,13 +32,13 @@ from indexcore.inputs.parsing.file_names import days_in, is_same_day
 from indexcore.inputs.parsing.headings import names_dates, names_other_dates
 from indexcore.inputs.parsing.split_numbers import doubt_split
 from indexcore.inputs.sources import Entry
+from indexcore.inputs.stacking import Batch
 from indexcore.inputs.suggestions import Settings, offer
 from indexcore.inputs.tables import notices as said
 from indexcore.inputs.tables.bond_names import coupon_in
 from indexcore.inputs.tables.fields import side_by_side
 from indexcore.inputs.tables.headings import COLUMNS, CONSTANTS, FILE_NAME, Header, day_of
 from indexcore.inputs.tables.other_rows import records
-from indexcore.inputs.tables.stacking import Batch
 from indexcore.log import Notice
 
 # Bloomberg has the coupon's type in one field, and calls and puts in others.

@@ -17,9 +17,9 @@ from indexcore.inputs.parsing.dates import read_dates
 from indexcore.inputs.parsing.numbers import Meaning, read_numbers
 from indexcore.inputs.parsing.spellings import Spelling
 from indexcore.inputs.sources import AMOUNT_UNITS, RATE_UNITS, UNITS, Entry
+from indexcore.inputs.stacking import stacked
 from indexcore.inputs.tables.body import read_columns
 from indexcore.inputs.tables.headings import Header
-from indexcore.inputs.tables.stacking import stacked
 from indexcore.log import Fact, Kind, LogEntry, Notice
 
 _UNITS_OF = {"coupon": RATE_UNITS, "yield": RATE_UNITS, "amount": AMOUNT_UNITS, "gdp": AMOUNT_UNITS}

@@ -21,11 +21,11 @@ from indexcore.inputs.tables.sheets import (
     files_of,
     fits,
     has_years_across,
+    in_batches,
     lacks_only_dates,
     read_sheets,
     with_columns,
 )
-from indexcore.inputs.tables.stacking import batched
 from indexcore.inputs.tables.unused import Unused
 from indexcore.log import LogEntry, Notice
 
@@ -118,7 +118,7 @@ class _Search:
         plain = [] if entry else [sheet for sheet in named if not sheet.is_edition]
         others = [sheet for sheet in named if entry or sheet.is_edition]
         files: dict[str, list[Sheet]] = {"": plain}
-        for sheet in others if table == "gdp" else batched(others, table, entry):
+        for sheet in others if table == "gdp" else in_batches(others, table, entry):
             files.setdefault(sheet.origin.name, []).append(sheet)
         chosen, unfit = [], []
         for name, sheets in files.items():

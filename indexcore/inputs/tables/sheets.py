@@ -11,6 +11,7 @@ from indexcore.inputs.log_summaries import condensed
 from indexcore.inputs.parsing.file_names import family
 from indexcore.inputs.series.search import where
 from indexcore.inputs.sources import Entry
+from indexcore.inputs.stacking import batched
 from indexcore.inputs.suggestions import Settings
 from indexcore.inputs.tables import world_bank
 from indexcore.inputs.tables.body import refuse_faulty
@@ -43,6 +44,13 @@ def fits(sheet: Sheet, table: str, entry: Entry | None = None) -> bool:
     if has_years_across(sheet, table):
         return sheet.table == table or bool(entry) or world_bank.is_gdp_download(sheet)
     return not find_header(sheet, table, entry).missing
+
+
+def in_batches(sheets: list[Sheet], table: str, entry: Entry | None) -> list[Sheet]:
+    def header_row(sheet: Sheet) -> int | None:
+        return None if (header := find_header(sheet, table, entry)).missing else header.row
+
+    return batched(sheets, header_row)
 
 
 def table_in(sheet: Sheet) -> str:

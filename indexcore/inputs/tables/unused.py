@@ -16,11 +16,11 @@ from indexcore.inputs.suggestions import offer
 from indexcore.inputs.tables.sheets import (
     files_of,
     fits,
+    in_batches,
     lacks_only_dates,
     read_sheets,
     with_columns,
 )
-from indexcore.inputs.tables.stacking import batched
 from indexcore.log import LogEntry, Notice
 
 _UNDATED = Notice(
@@ -102,7 +102,9 @@ class Unused:
             )
         sheets = [*used, *(sheet.styled(entry.style) for sheet in unused)]
         try:
-            read_sheets(batched(sheets, self.table, self.entry), self.table, self.entry, self.bonds)
+            read_sheets(
+                in_batches(sheets, self.table, self.entry), self.table, self.entry, self.bonds
+            )
         except InputError as error:
             reason = str(error).partition(". ")[0].rstrip(".")
             return (

@@ -7,7 +7,7 @@ import pytest
 from indexcore.inputs.contents import FileCache
 from indexcore.inputs.loading import load
 from indexcore.inputs.model import Needs
-from indexcore.inputs.tables.stacking import batched
+from indexcore.inputs.tables.sheets import in_batches
 from tests.inputs.helpers import follow, logged, refusal, warnings, workbook, write
 
 BUND, GILT = "DE0001102580", "GB0002404191"
@@ -43,7 +43,7 @@ def test_titled_files_are_parsed_together_and_keep_what_their_titles_say(tmp_pat
     for day, stated in ((15, 15), (16, 16), (17, 16)):
         text = f"Simulated data of {stated}.01.2024\nISIN,Bid,Ask\n{BUND},90,91\nSource: us\n"
         write(tmp_path, f"prices_202401{day}.csv", text)
-    assert len(batched(FileCache().contents(tmp_path).sheets, "prices", None)) == 1
+    assert len(in_batches(FileCache().contents(tmp_path).sheets, "prices", None)) == 1
     data = load(tmp_path, PRICES)
     (warning,) = warnings(data)
     assert "differs from the date in the name of prices_20240117.csv (16-01-2024)." in warning

@@ -1,10 +1,10 @@
-"""One table from many files, such as one for each day. Every row keeps its own file and number."""
+"""One sheet from many files, such as one for each day. Every row keeps its own file and number."""
 
 import csv
 import io
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import NamedTuple
@@ -23,10 +23,8 @@ from indexcore.inputs.formats.text_endings import ending_of, holds_data
 from indexcore.inputs.formats.text_file import TextSheet
 from indexcore.inputs.parsing.cells import isins
 from indexcore.inputs.parsing.data_rows import is_summary
-from indexcore.inputs.parsing.file_names import naming
-from indexcore.inputs.sources import Entry
+from indexcore.inputs.parsing.file_names import day_in, naming
 from indexcore.inputs.suggestions import offer
-from indexcore.inputs.tables.headings import day_of, find_header
 
 _LARGEST_JOINED = 20_000_000  # bytes. A larger file gains nothing from being read with others.
 _REMARK = re.compile(r"\W*[^\W\d]{3,}[ :]")
@@ -97,10 +95,11 @@ class _HeaderLine(NamedTuple):
     width: int
 
 
-def batched(sheets: list[Sheet], table: str, entry: Entry | None) -> list[Sheet]:
+def batched(sheets: list[Sheet], header_row: Callable[[Sheet], int | None]) -> list[Sheet]:
     """The sheets in their order, with those that can be parsed together in the first's place.
 
     Those are files whose titles and footers differ in nothing but their figures.
+    `header_row` gives None for a sheet that is not of the kind.
     """
     if len(sheets) < 2:
         return sheets
@@ -115,15 +114,15 @@ def batched(sheets: list[Sheet], table: str, entry: Entry | None) -> list[Sheet]
             progress.report(f"Reading {sheet.origin}")
         with sheet.opener() as stream:
             lines = [stream.readline()]
-            kind = _wording(lines[0]), sheet.style, bool(day_of(sheet))
+            kind = _wording(lines[0]), sheet.style, bool(day_in(sheet.origin.label))
             if kind not in headers:
-                headers[kind] = _header_line(sheet, table, entry)
+                headers[kind] = _header_line(sheet, header_row(sheet))
             header = headers[kind]
             lines += [stream.readline() for _ in range(header.row if header else 0)]
             body = stream.read() if header else b""
         if not header or lines.pop() != header.text:
             if header:  # the vendor may have changed its form from this file on
-                headers[kind] = _header_line(sheet, table, entry) or header
+                headers[kind] = _header_line(sheet, header_row(sheet)) or header
             order.append(sheet)
             continue
         title = b"".join(lines)
@@ -156,16 +155,17 @@ def _finished(batch: _Gathered) -> Sheet:
     return Batch(batch)
 
 
-def _header_line(sheet: TextSheet, table: str, entry: Entry | None) -> _HeaderLine | None:
-    """None unless the table's header is there, and each row down to it is one line."""
-    header = find_header(sheet, table, entry)
+def _header_line(sheet: TextSheet, row: int | None) -> _HeaderLine | None:
+    """None unless there is a header, and each row down to it is one line."""
+    if row is None:
+        return None
     with sheet.opener() as stream:
-        lines = [stream.readline() for _ in range(header.row + 1)]
-    if header.missing or sheet.is_spaced or wide_encoding(lines[0]):
+        lines = [stream.readline() for _ in range(row + 1)]
+    if sheet.is_spaced or wide_encoding(lines[0]):
         return None
     if any(b"\r" in line[:-2] or line.count(b'"') % 2 for line in lines):
         return None
-    return _HeaderLine(header.row, lines[-1], sheet.separator, len(sheet.top(len(lines))[-1]))
+    return _HeaderLine(row, lines[-1], sheet.separator, len(sheet.top(len(lines))[-1]))
 
 
 def _without_footer(body: bytes, separator: str) -> tuple[bytes, bytes]:
