@@ -31,13 +31,13 @@ def with_vintages(
     completed = same[~based & same["base_year"].notna()]
     completed = completed.assign(available=completed["available_known"])[given.columns]
 
-    unseen = given[~is_stated].drop(index=same["index"])
+    unseen = given[~is_stated & ~given.index.isin(same["index"])]
     # A new country, or a year that fills a gap, changes nothing that could be calculated before.
     latest = kept.groupby("country")["year"].max().reindex(unseen["country"]).to_numpy(float)
     restates = unseen.index.isin(pairs["index"]) | (unseen["year"].to_numpy() > latest)
     later = unseen[restates]
     usual = pd.to_datetime({"year": later["year"] + 1, "month": _USUAL_MONTH, "day": 1})
-    since = np.fmax(usual.clip(lower=first_new_day), later["available"])
+    since = np.fmax(usual.where(usual > first_new_day, first_new_day), later["available"])
     later = later.assign(available=since).drop_duplicates([*_FIGURE, "available"], keep="last")
 
     whole = pd.concat([kept, given[is_stated], completed, unseen[~restates], later])

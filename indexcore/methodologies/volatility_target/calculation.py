@@ -124,7 +124,7 @@ def _fixing_days(definition: VolatilityTarget, basket_days: Dates, start: int) -
             f"{lags[early[0]]} calculation days before, and the days begin on {basket_days[0]}. "
             "Supply earlier prices, or choose a later start or anchor."
         )
-    return basket_days[rows]
+    return basket_days.take(rows)
 
 
 def chained_levels(definition: VolatilityTarget, factors: Floats, points: Floats) -> Floats:
