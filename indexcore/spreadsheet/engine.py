@@ -16,7 +16,7 @@ from openpyxl.utils import column_index_from_string
 from indexcore import progress
 from indexcore.errors import InputError
 from indexcore.spreadsheet.package import LARGEST_UNPACKED, Package, zipped
-from indexcore.spreadsheet.saving import as_bytes
+from indexcore.spreadsheet.saving import Outline, with_outline
 
 _STEP = "Recalculating the formulas"
 _ERRORS = {
@@ -95,19 +95,20 @@ class Engine:
 def with_results(
     book: Workbook,
     ours: Collection[str],
-    further: Callable[[Package], Mapping[str, bytes]] = lambda package: {},
+    further: Callable[[Outline], Mapping[str, bytes]] = lambda outline: {},
 ) -> tuple[bytes, dict[str, list[str]]]:
     """The saved workbook with stored results, and the cells with errors, by sheet.
 
     Only the sheets named in `ours` get results: the engine is known to be right for their formulas
     alone. formualizer can store results itself, but not for more than 100,000 formulas.
-    `further` replaces parts that have no formulas, so that the file is finished in one pass.
+    `further` replaces parts that have no formulas, so that the file is finished in one pass. It
+    runs while the engine calculates.
     """
-    uncalculated = as_bytes(book, compression=1)
+    uncalculated, outline = with_outline(book, compression=1)
     engine = Engine(uncalculated, "the new workbook")
+    changed: dict[str, Any] = dict(further(outline))
     engine.wait()  # it needs much memory while it calculates, and so does the unpacked file
     package = Package(uncalculated, "The new workbook")
-    changed: dict[str, Any] = dict(further(package))
     progress.report("Storing the results")
     errors: dict[str, list[str]] = {}
     for name, sheet in package.sheets.items():

@@ -76,6 +76,13 @@ def batches(package: Package, sheet: str, shared: list[str]) -> Iterator[list[Ro
             yield batch
 
 
+def cell_of(xml: str) -> Cell | None:
+    """From a cell's XML after its address. None if it holds nothing."""
+    cells = f'<sheetData><row r="1"><c r="A1"{xml}</row></sheetData>'
+    (row,) = _rows(f'<worksheet xmlns="{MAIN[1:-1]}">{cells}</worksheet>'.encode(), [])
+    return row.cells[0] if row.cells else None
+
+
 def without_cells(package: Package, sheet: str) -> Any:
     """The sheet's XML, for all that it holds besides its rows."""
     path = package.sheets[sheet].path

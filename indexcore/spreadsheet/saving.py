@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from itertools import islice
 from zipfile import ZIP_STORED, ZipFile
 
@@ -21,20 +22,42 @@ _ROW = re.compile(r'(<row r="(\d+)"[^>]*?)(?:/>|>(.*?)</row>)', re.DOTALL)
 _BATCH = 1000  # rows
 
 
+@dataclass(frozen=True)
+class Outline:
+    """A saved workbook, less the rows of those tables that have no other cells beside them."""
+
+    package: Package
+    tables: Mapping[str, TableSheet]  # whose rows are left out
+
+
 def as_bytes(book: Workbook, compression: int = COMPRESSION) -> bytes:
     """Its formulas have no stored results."""
+    return with_outline(book, compression)[0]
+
+
+def with_outline(book: Workbook, compression: int) -> tuple[bytes, Outline]:
     progress.report("Saving the workbook")
     sheets: list[object] = list(book.worksheets)
     tables = [sheet for sheet in sheets if isinstance(sheet, TableSheet)]
     package = Package(_without_rows(book, tables), "The new workbook")
     package.parts |= carried_parts(book, package)
+    # A partly formatted text may be hidden, so whoever reads the outline must see where it recurs.
+    is_plain = not any(b"rPr" in package.parts[path] for path in package.linked("sharedStrings"))
+    left_out = {s.title: s for s in tables if is_plain and _ends_above_its_table(package, s)}
     parts: dict[str, bytes | Iterable[bytes]] = dict(package.parts)
     for sheet in tables:
         path = package.sheets[sheet.title].path
-        parts[path] = _with_table(package.parts[path], sheet)
+        parts[path] = pieces = _with_table(package.parts[path], sheet)
+        if sheet.title not in left_out:
+            parts[path] = package.parts[path] = b"".join(pieces)
     del parts[_STYLES]
-    parts[_STYLES] = _styles(book)  # last, because writing the tables adds to them
-    return zipped(parts, compression)
+    parts[_STYLES] = _styles(book, package)  # last, because writing the tables adds to them
+    return zipped(parts, compression), Outline(package, left_out)
+
+
+def _ends_above_its_table(package: Package, sheet: TableSheet) -> bool:
+    own = _ROW.findall(package.parts[package.sheets[sheet.title].path].decode())
+    return all(int(number) < sheet.table.first_row for _, number, _ in own)
 
 
 def _without_rows(book: Workbook, tables: list[TableSheet]) -> bytes:
@@ -48,8 +71,9 @@ def _without_rows(book: Workbook, tables: list[TableSheet]) -> bytes:
     return buffer.getvalue()
 
 
-def _styles(book: Workbook) -> Iterator[bytes]:
-    yield tostring(write_stylesheet(book))
+def _styles(book: Workbook, package: Package) -> Iterator[bytes]:
+    package.parts[_STYLES] = tostring(write_stylesheet(book))
+    yield package.parts[_STYLES]
 
 
 def _with_table(part: bytes, sheet: TableSheet) -> Iterator[bytes]:

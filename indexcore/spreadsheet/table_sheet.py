@@ -4,8 +4,8 @@ import datetime as dt
 import math
 from collections.abc import Callable, Iterator
 from copy import copy
-from dataclasses import replace
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
 from itertools import chain, islice, repeat
 from typing import Any
 from xml.sax.saxutils import escape
@@ -17,9 +17,40 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from indexcore.spreadsheet.cells import assign
 from indexcore.spreadsheet.style import PREFIX, TEXT, Look
-from indexcore.spreadsheet.table import Addresses, Column, Table
+from indexcore.spreadsheet.table import Addresses, Column, RowFormula, Table
 
 _EMPTY = "/>"
+
+
+@dataclass(frozen=True)
+class ColumnCells:
+    """From the top: constants, formulas that differ by row, and one formula that is filled down.
+
+    A cell's XML here is all that follows its address.
+    """
+
+    values: list[Any]
+    value_style: str  # the style's number, for a float
+    spelt: Callable[[Any], str]  # the XML of any other constant
+    own_formulas: list[str]  # as XML
+    formula_style: str
+    filled: RowFormula
+    filled_rows: range
+
+    def xml(self) -> Iterator[str]:
+        filled = f' s="{self.formula_style}"{_formula(self.filled.pattern)}'
+        down = replace(self.filled, pattern=filled).over(self.filled_rows)
+        return chain(self._constants(), self.own_formulas, down)
+
+    def _constants(self) -> Iterator[str]:
+        styled, other = f' s="{self.value_style}"', self.spelt
+        for value in self.values:
+            if type(value) is not float:
+                yield other(value)
+            elif math.isfinite(value):
+                yield f"{styled}><v>{value:.15g}</v></c>"  # the digits that `cells.plain` keeps
+            else:
+                yield styled + _EMPTY
 
 
 class TableSheet(Worksheet):
@@ -48,7 +79,7 @@ class TableSheet(Worksheet):
         for row, column in self._cells:
             if row >= table.first_row and column >= table.left:
                 raise ValueError(f"{self.title} has a cell of its own inside its table.")
-        columns = [chain(self._cells_of(each), repeat("")) for each in table.columns]
+        columns = [chain(self._xml_of(each), repeat("")) for each in table.columns]
         return islice(map("".join, zip(*columns, strict=False)), table.rows)
 
     def style_of(self, column: Column, *, formula: bool) -> Any:
@@ -58,54 +89,50 @@ class TableSheet(Worksheet):
         model.number_format = column.format
         return model._style
 
-    def _cells_of(self, column: Column) -> Iterator[str]:
+    def cells_of(self, column: Column) -> ColumnCells:
+        table, formula = self.table, column.formula
         given = [] if column.values is None else column.values
         values: list[Any] = given.tolist() if hasattr(given, "tolist") else list(given)
-        if len(values) > self.table.rows:
+        if len(values) > table.rows:
             raise ValueError(f"{self.title} has fewer rows than its column {column.key}.")
-        ends = chain(self._constants(column, values), self._formulas(column, len(values)))
-        opening = f'<c r="{self.table.letters[column.key]}'
-        return (f'{opening}{row}"{end}' for row, end in enumerate(ends, self.table.first_row))
-
-    def _constants(self, column: Column, values: list[Any]) -> Iterator[str]:
-        """Each cell's XML after its address."""
-        style = self.style_of(column, formula=False)
-        styled, other = f' s="{self._cell(style).style_id}"', self._spelling(style)
-        for value in values:
-            if type(value) is not float:
-                yield other(value)
-            elif math.isfinite(value):
-                yield f"{styled}><v>{value:.15g}</v></c>"  # the digits that `cells.plain` keeps
-            else:
-                yield styled + _EMPTY
-
-    def _formulas(self, column: Column, start: int) -> Iterator[str]:
-        table, formula = self.table, column.formula
+        value_style, spelt = self._spelling(column, formula=False)
         if not formula:
-            return
-        style = self.style_of(column, formula=True)
-        spelt = self._spelling(style)
-        alike_from = max(start, len(column.first)) if isinstance(formula, str) else table.rows
-        for row in range(start, min(alike_from, table.rows)):
+            return ColumnCells(values, value_style, spelt, [], "", RowFormula("=", ()), range(0))
+        style, spelt_formula = self._spelling(column, formula=True)
+        is_alike = isinstance(formula, str)
+        alike_from = max(len(values), len(column.first)) if is_alike else table.rows
+        own_formulas = []
+        for row in range(len(values), min(alike_from, table.rows)):
             own = column.first[row] if row < len(column.first) else formula(row)  # type: ignore[operator]
-            yield spelt(self.addresses.compile(own, table)(row) if own else None)
-        if isinstance(formula, str):
-            down = self.addresses.compile(formula, table)
-            whole = f' s="{self._cell(style).style_id}"{_formula(down.pattern)}'
-            yield from replace(down, pattern=whole).over(range(alike_from, table.rows))
+            compiled = self.addresses.compile(own, table)(row) if own else None
+            own_formulas.append(spelt_formula(compiled))
+        filled = self.addresses.compile(formula if isinstance(formula, str) else "", table)
+        rows = range(alike_from, table.rows)
+        return ColumnCells(values, value_style, spelt, own_formulas, style, filled, rows)
+
+    def _xml_of(self, column: Column) -> Iterator[str]:
+        ends = enumerate(self.cells_of(column).xml(), self.table.first_row)
+        opening = f'<c r="{self.table.letters[column.key]}'
+        return (f'{opening}{row}"{end}' for row, end in ends)
 
     def _cell(self, style: Any) -> Any:
         return Cell(self, 1, 1, style_array=copy(style))
 
-    def _spelling(self, style: Any) -> Callable[[Any], str]:
-        """For any value. openpyxl decides its type and style, once for each that differs."""
+    def _spelling(self, column: Column, *, formula: bool) -> tuple[str, Callable[[Any], str]]:
+        """The number of the column's style, and the XML for any value in it."""
+        style = self.style_of(column, formula=formula)
 
         @lru_cache(maxsize=None, typed=True)
         def spelt(value: Any) -> str:
-            assign(cell := self._cell(style), value)
+            assign(cell := self._cell(style), value)  # openpyxl decides its type and style
             return f' s="{cell.style_id}"{_content(cell)}'
 
-        return spelt
+        number = str(self._cell(style).style_id)
+        return number, self._spellings.setdefault(number, spelt)
+
+    @cached_property
+    def _spellings(self) -> dict[str, Callable[[Any], str]]:
+        return {}
 
 
 def _content(cell: Any) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from indexcore.english import first_few
 from indexcore.log import LogEntry, Notice
 from indexcore.spreadsheet.engine import with_results
-from indexcore.spreadsheet.package import Package
+from indexcore.spreadsheet.saving import Outline
 from indexcore.spreadsheet.writer import Writer
 from indexcore.workbook.signing import seal as seals
 from indexcore.workbook.signing.sheet import with_seal
@@ -29,9 +29,9 @@ class Finished:
 def sealed_book(writer: Writer, title: str) -> Finished:
     """The writer must have a Record (`write_stamp`) and then a Sign-off (`write_sign_off`)."""
 
-    def seal(package: Package) -> dict[str, bytes]:
-        contents = survey(package, seals.FORMAT, writer.contents).seal
-        return with_seal(package, seals.packed(contents))
+    def seal(outline: Outline) -> dict[str, bytes]:
+        found = survey(outline.package, seals.FORMAT, writer.contents, tables=outline.tables)
+        return with_seal(outline.package, seals.packed(found.seal))
 
     writer.finish(title)
     content, faults = with_results(writer.book, writer.contents, seal)

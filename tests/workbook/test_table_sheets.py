@@ -11,10 +11,13 @@ import pytest
 from indexcore.spreadsheet import engine, saving
 from indexcore.spreadsheet.cells import put
 from indexcore.spreadsheet.engine import with_results
+from indexcore.spreadsheet.package import Package
 from indexcore.spreadsheet.saving import as_bytes
 from indexcore.spreadsheet.style import PRICE, TEXT
 from indexcore.spreadsheet.table import Addresses, Column, Table
 from indexcore.spreadsheet.writer import Writer, empty_book
+from indexcore.workbook.signing import seal
+from indexcore.workbook.signing.survey import survey
 
 
 def written(columns, rows, **options):
@@ -106,3 +109,24 @@ def test_openpyxl_refuses_to_save_a_table_without_its_rows():
     assert read(as_bytes(book))["A2"].value == 1.5
     with pytest.raises(RuntimeError, match="would leave out the rows of T"):
         book.save(io.BytesIO())
+
+
+@pytest.mark.parametrize("beside", [False, True])
+def test_a_table_is_sealed_as_its_saved_rows_are(beside):
+    odd = [None, -0.0, 1 / 3, 1e22, np.nan, 7, True, "=A1", " a & <b> ", "two\r\nlines", "_x000D_"]
+    odd += ["", dt.date(2024, 2, 29), 2.5, "a\x00\ud800", np.float64(0.1) + 0.2]
+    formulas = "IF({n}>1.50E+2, \"a b 1.50\", {n-1}*0.10+'T'!$A$1&TRUE())", "SUM({n..e})"
+    columns = [
+        Column("odd", "Odd", format=TEXT, values=odd * 20),
+        Column("n", "N", format=PRICE, values=np.arange(450) / 7),
+        Column("blank", "Blank", values=[None]),
+        Column("e", "E", values=[1.5, None], first=[None, None, None, "1+ 1"], formula=formulas[0]),
+        Column("own", "Own", formula=lambda row: formulas[1] if row % 2 else None),
+    ]
+    sheet = written(columns, 450, titled=True, left=2)
+    if beside:
+        put(sheet, 300, 1, "beside")
+    content, outline = saving.with_outline(sheet.parent, compression=1)
+    assert list(outline.tables) == ([] if beside else ["T"])
+    sealed = survey(outline.package, seal.FORMAT, ["T"], tables=outline.tables).seal
+    assert sealed == survey(Package(content, "saved"), seal.FORMAT, ["T"]).seal

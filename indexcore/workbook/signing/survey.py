@@ -1,8 +1,7 @@
 """One pass over a workbook's cells, which gives its seal and whatever could deceive the eye."""
 
-import hashlib
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -11,9 +10,6 @@ from indexcore import progress
 from indexcore.errors import InputError
 from indexcore.spreadsheet.calculation_settings import ROUNDED, unusual_settings
 from indexcore.spreadsheet.contents import (
-    canonical_formula,
-    canonical_value,
-    compact_formula,
     hidden_names,
     read_names,
     uses_1904_dates,
@@ -24,9 +20,11 @@ from indexcore.spreadsheet.look.sheets import SheetLook, concealed_texts, odditi
 from indexcore.spreadsheet.look.styles import Styles
 from indexcore.spreadsheet.package import MAIN, Package
 from indexcore.spreadsheet.rows import Row, batches, shared_texts
+from indexcore.spreadsheet.table_sheet import TableSheet
 from indexcore.workbook.pages.cover import COVER, is_in_margin
 from indexcore.workbook.pages.sign_off import SIGN_OFF
-from indexcore.workbook.signing.seal import SHORT, Seal
+from indexcore.workbook.signing.digests import Digests
+from indexcore.workbook.signing.seal import Seal
 from indexcore.workbook.signing.sheet import sealed_rows
 
 Watcher = Callable[[str, Sequence[Row]], None]
@@ -48,11 +46,15 @@ def survey(
     ours: Collection[str],
     watch: Watcher | None = None,
     sealed: Seal | None = None,
+    tables: Mapping[str, TableSheet] | None = None,
 ) -> Survey:
-    """`format` is that of `sealed`, or of a new seal. `watch` sees each batch of rows."""
+    """`format` is that of `sealed`, or of a new seal. `watch` sees each batch of rows.
+
+    `tables` are the sheets whose table's rows are not in the package, as in an `Outline`.
+    """
     words = partial(_words_of_seal_2, sealed or {}) if format == 2 else Margin.words
     try:
-        return _survey(package, format, ours, watch, words)
+        return _survey(package, format, ours, watch, words, tables or {})
     except (ValueError, TypeError) as error:  # an attribute that is missing, or no number
         raise InputError(f"{package.name}: its formatting is damaged ({error}).") from None
 
@@ -70,6 +72,7 @@ def _survey(
     ours: Collection[str],
     watch: Watcher | None,
     words: Callable[[Margin], str],
+    tables: Mapping[str, TableSheet],
 ) -> Survey:
     shared, styles = shared_texts(package), Styles(package)
     found = Survey(
@@ -90,7 +93,7 @@ def _survey(
     }
     for name, sheet in package.sheets.items():
         progress.report(f"Reading {name}")
-        digests = _Digests(format)
+        digests = Digests(format)
         is_users = is_in_margin if name == COVER else None
         seen = SheetLook(package, name, styles, concealed, ours=name in ours, is_users=is_users)
         arrays = [] if format == 1 or name in ours else _array_areas(package, name)
@@ -101,6 +104,8 @@ def _survey(
             rows = [_without_array_results(row, arrays) for row in rows] if arrays else rows
             digests.add(rows)
             seen.add(rows)
+        if name in tables:
+            seen.add(digests.add_table(tables[name]))
         look = seen.look(words)
         for margin in seen.margins:
             if margin.label:
@@ -138,51 +143,3 @@ def _without_margins(look: dict[str, Any]) -> dict[str, Any]:
     }
     marks = [mark for mark in look["marks"] if mark[0] != "columns" or mark[1] in ("A", "B")]
     return {"cells": cells, "marks": marks}
-
-
-class _Digests:
-    """Of a sheet, and of each row and column: SHA-256 over a line for each cell."""
-
-    def __init__(self, format: int) -> None:
-        self._spelling = canonical_formula if format == 1 else compact_formula
-        self._short = SHORT[format]
-        self._whole: dict[int, Any] = {}  # under the key 0
-        self._columns: dict[int, Any] = {}
-        self._rows = bytearray()
-
-    def add(self, rows: Sequence[Row]) -> None:
-        spelling, short = self._spelling, self._short
-        columns: defaultdict[int, list[str]] = defaultdict(list)
-        texts = []
-        for number, _, cells in rows:
-            if not cells:
-                continue
-            lines, row = [], f"{number},"
-            for column, formula, value, _ in cells:
-                content = "=" + spelling(formula) if formula else canonical_value(value)
-                line = f"{row}{column},{len(content)},{content}"
-                lines.append(line)
-                columns[column].append(line)
-            texts.append(text := "\n".join(lines))
-            self._rows += bytes((number - 1) * short - len(self._rows))
-            self._rows += hashlib.sha256(text.encode(errors="surrogatepass")).digest()[:short]
-        _extend(self._whole, 0, texts)
-        for column, lines in columns.items():
-            _extend(self._columns, column, lines)
-
-    def result(self) -> dict[str, str]:
-        columns, short = self._columns, self._short
-        return {
-            "sha256": self._whole.get(0, hashlib.sha256()).hexdigest(),
-            "rows": self._rows.hex(),
-            "columns": b"".join(
-                columns[number].digest()[:short] if number in columns else bytes(short)
-                for number in range(1, max(columns, default=0) + 1)
-            ).hex(),
-        }
-
-
-def _extend(digests: dict[int, Any], key: int, lines: list[str]) -> None:
-    if lines:
-        text = "\n" * (key in digests) + "\n".join(lines)
-        digests.setdefault(key, hashlib.sha256()).update(text.encode(errors="surrogatepass"))
