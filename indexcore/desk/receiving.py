@@ -18,7 +18,7 @@ from indexcore.desk.desk_file import located
 from indexcore.desk.journal.database import Additions, Journal
 from indexcore.desk.journal.feeds import Change, FeedName, Kind, add_change, read_deliveries
 from indexcore.desk.journal.series import series_change
-from indexcore.desk.journal.tables import Window, table_change
+from indexcore.desk.journal.tables import Window, prices_near, table_change
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs import sources
@@ -86,6 +86,7 @@ class Receiver:
     _taken: dict[FeedName, _Taken] = field(default_factory=dict)
     _by_needs: dict[Needs, Received] = field(default_factory=dict)
     _known: dict[FeedName, Feed] = field(default_factory=dict)
+    _near: tuple[pd.DataFrame, pd.DataFrame] | None = None  # a file's prices, and those known
     _remembered: set[FeedName] = field(default_factory=set)
     _dated: DatedFiles = field(default_factory=lambda: DatedFiles({}, frozenset()))
 
@@ -287,7 +288,7 @@ class Receiver:
     ) -> _Taken:
         if taken := self._taken.get(before.name):
             return taken
-        name, known = before.name.name, before.rows if before.deliveries else None
+        name, known = before.name.name, self._known_rows(before, data)
         if (given := data.tables.get(name, None if known is None else known[:0])) is None:
             return _Taken(before, [])
         if name not in data.tables and not _has_table(files, name):
@@ -307,14 +308,23 @@ class Receiver:
         self._taken[before.name] = taken
         return taken
 
+    def _known_rows(self, before: Feed, data: MarketData) -> pd.DataFrame | None:
+        if not before.deliveries or before.name.name != "prices":
+            return before.rows if before.deliveries else None
+        given = data.tables["prices"]
+        if self._near is None or self._near[0] is not given:
+            self._near = given, prices_near(before.deliveries, given)
+        return self._near[1]
+
     def _window(self, data: MarketData) -> Window:
         prices, bonds = (self._before("table", name) for name in ("prices", "bonds"))
         if data.tables["prices"].empty:
             raise InputError(f"{self.location.path} has no bond prices. Supply them.")
+        known = self._known_rows(prices, data)
         return Window(
             data.tables["prices"]["date"].min(),
             data.tables["bonds"]["isin"],
-            prices.rows["date"].max() if prices.deliveries else None,
+            None if known is None else known["date"].max(),
             bonds.rows["isin"] if bonds.deliveries else pd.Series([], dtype=str),
         )
 

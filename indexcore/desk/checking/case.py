@@ -59,9 +59,12 @@ class Feed:
     def rows(self) -> pd.DataFrame:
         return known_rows(self.name.name, self.deliveries)
 
-    def table(self, unrevised_since: int | None = None) -> pd.DataFrame:
-        if unrevised_since is not None and self.revised(unrevised_since):
-            rows = known_rows(self.name.name, self.deliveries, unrevised_since)
+    def table(
+        self, unrevised_since: int | None = None, prices_from: dt.date | None = None
+    ) -> pd.DataFrame:
+        first = prices_from if self.name.name == "prices" else None
+        if first or (unrevised_since is not None and self.revised(unrevised_since)):
+            rows = known_rows(self.name.name, self.deliveries, unrevised_since, first)
         else:
             rows = self.rows.copy(deep=False)
         if self.until:
@@ -101,16 +104,26 @@ class Received:
         return any(feed.revised(after_run) for feed in self.feeds if feed.name.kind != "official")
 
 
-def market_data(case: Case, received: Received, unrevised_since: int | None = None) -> MarketData:
+def market_data(
+    case: Case,
+    received: Received,
+    unrevised_since: int | None = None,
+    prices_from: dt.date | None = None,
+) -> MarketData:
+    """With `prices_from`, earlier bond prices are left out, and so are their overrides."""
     data = MarketData(
         {name: feed.series(unrevised_since) for name, feed in received.of_kind("series").items()},
-        {name: feed.table(unrevised_since) for name, feed in received.of_kind("table").items()},
+        {
+            name: feed.table(unrevised_since, prices_from)
+            for name, feed in received.of_kind("table").items()
+        },
         tuple(received.log),
         simulated=received.simulated,
         note=received.note,
     )
     for each in case.overrides:
-        if each.date <= case.day and holds(data, each.subject):
+        is_left_out = prices_from and each.date < prices_from and each.subject not in data.series
+        if each.date <= case.day and not is_left_out and holds(data, each.subject):
             reason = f"{each.reason} ({each.who}, {each.time[:10]})"
             override = Override(each.subject, each.date, each.value, reason)
             data = overridden(case.definition, data, override)

@@ -13,6 +13,7 @@ from indexcore.control.reconcile import level_on
 from indexcore.control.verdict import Verdict
 from indexcore.desk.checking.case import Case, Received, market_data
 from indexcore.desk.checking.outcome import Status
+from indexcore.desk.checking.short_cut import ShortCut
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
 from indexcore.methodologies import catalogue
@@ -24,6 +25,7 @@ from indexcore.methodologies.common.definition import Definition
 class IndexCheck:
     case: Case
     received: Received
+    short_cut: ShortCut | None = None
 
     @property
     def has_started(self) -> bool:

@@ -1,17 +1,21 @@
 """A feed is one series or table from one source. Each morning adds what is new or changed in it."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from indexcore.arrays import Flags, Integers
-from indexcore.desk.journal.database import Additions, Journal, from_iso, iso
+from indexcore.desk.journal.database import Additions, Journal, from_iso, iso, reading
 
-# The last two hold no values, but what is remembered of dated files: see `desk/dated_files.py`.
-Kind: TypeAlias = Literal["series", "table", "official", "read", "dated"]
+# Only the first three hold inputs. "read" and "dated" are what `desk/dated_files.py` remembers,
+# "span" is the first and last day of a table's part, and "levels" are those of `levels.py`.
+Kind: TypeAlias = Literal["series", "table", "official", "read", "dated", "span", "levels"]
+Span: TypeAlias = tuple[dt.date, dt.date]
 Value: TypeAlias = float | str | None
 
 NEW, REVISED, WITHDRAWN = 0, 1, 2  # how a stored value relates to what was known before
@@ -31,7 +35,9 @@ class Delivery(NamedTuple):
     run: int
     revised: int  # how many of its values
     simulated: bool
-    content: bytes
+    content: bytes  # empty if it is `unread`
+    span: Span | None = None
+    unread: tuple[Path, str] | None = None  # the desk's folder, and the document
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,17 +65,40 @@ class Change:
     revised: int = 0
     revisions: Sequence[Revision] = ()  # the newest, up to MOST_LISTED
     warnings: Sequence[str] = ()
+    spans: Sequence[Span | None] = ()  # one for each part, if a part may be left unread
 
 
 _OF_FEED = "WHERE source = ? AND kind = ? AND name = ? AND run > ? AND run <= ? ORDER BY run"
 
 
 def read_deliveries(journal: Journal, feed: FeedName, run: int) -> list[Delivery]:
-    query = f"SELECT run, revised, simulated, content, document FROM deliveries {_OF_FEED}, part"
-    return [
-        Delivery(number, revised, simulated, content or journal.document(digest))
-        for number, revised, simulated, content, digest in journal.select(query, *feed, 0, run)
-    ]
+    """A part whose span is known stays in the journal, until `contents` is asked for it."""
+    spans: dict[tuple[int, int], Span] = {}
+    if feed.kind == "table":
+        query = f"SELECT run, part, content FROM deliveries {_OF_FEED}"
+        for number, part, text in journal.select(query, *feed._replace(kind="span"), 0, run):
+            first, last = map(dt.date.fromisoformat, text.decode().split())
+            spans[number, part] = first, last
+    query = f"SELECT run, part, revised, simulated, content, document FROM deliveries {_OF_FEED}"
+    deliveries, rows = [], journal.select(f"{query}, part", *feed, 0, run)
+    for number, part, revised, simulated, content, digest in rows:
+        span = spans.get((number, part))
+        unread = (journal.path.parent, digest) if span and digest else None
+        content = b"" if unread else content or journal.document(digest)
+        deliveries.append(Delivery(number, revised, simulated, content, span, unread))
+    return deliveries
+
+
+def contents(deliveries: Sequence[Delivery]) -> Iterator[bytes]:
+    """With a connection of its own, as the deliveries may have come from another process."""
+    with ExitStack() as stack:
+        journal = None
+        for each in deliveries:
+            if each.unread:
+                journal = journal or stack.enter_context(reading(each.unread[0]))
+                yield journal.document(each.unread[1])
+            else:
+                yield each.content
 
 
 def read_revisions(journal: Journal, feed: FeedName, after: int, run: int) -> list[Revision]:
@@ -83,7 +112,10 @@ def add_change(
 ) -> list[Delivery]:
     added = []
     for part, content in enumerate(change.parts):
-        added.append(Delivery(run, 0 if part else change.revised, simulated, content))
+        if span := change.spans[part] if change.spans else None:
+            text, own = f"{span[0]} {span[1]}".encode(), feed._replace(kind="span")
+            additions.rows["deliveries"].append((*own, run, part, 0, False, text, None))
+        added.append(Delivery(run, 0 if part else change.revised, simulated, content, span))
         is_small = len(content) <= _LONGEST_INLINE
         stored = (
             (content, None) if is_small else (None, additions.document(content, compress=False))

@@ -32,6 +32,12 @@ def known_values(
     return records["day"].astype("datetime64[D]"), records["value"].copy()
 
 
+def reach(deliveries: Sequence[Delivery]) -> dt.date:
+    """The earliest day that they add, revise or withdraw."""
+    records = np.frombuffer(b"".join(each.content for each in deliveries), _RECORD)
+    return _date(records["day"].min())
+
+
 def series_change(
     deliveries: Sequence[Delivery], given: Series, name: str, marked_until: dt.date | None
 ) -> Change:

@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from indexcore.arrays import Flags, Integers, Values
+from indexcore.arrays import Flags, Integers, Values, as_date, as_day
 from indexcore.control.input_changes import TableChanges, key_numbers
 from indexcore.desk.journal import feeds
-from indexcore.desk.journal.feeds import NEW, REVISED, WITHDRAWN, Change, Delivery, Revision
+from indexcore.desk.journal.feeds import NEW, REVISED, WITHDRAWN, Change, Delivery, Revision, Span
 from indexcore.desk.journal.gdp_vintages import with_vintages
 from indexcore.english import first_few
 from indexcore.inputs.model import FURTHER_KEYS, TABLE_KEYS
 
 _CHANGE = "change"  # the stored column that holds NEW, REVISED or WITHDRAWN
-_ROWS_A_PART = 1_000_000
+_ROWS_A_PART = 250_000
+_LOOK_BACK = dt.timedelta(45)  # within which a bond that is alive nearly always has a price
 _DAY_SECONDS = 86_400
 _MAIN_COLUMN = {"prices": "bid", "amounts": "amount", "gdp": "gdp"}
 
@@ -34,15 +35,24 @@ class Window:
 
 
 def known_rows(
-    name: str, deliveries: Sequence[Delivery], unrevised_since: int | None = None
+    name: str,
+    deliveries: Sequence[Delivery],
+    unrevised_since: int | None = None,
+    first: dt.date | None = None,
 ) -> pd.DataFrame:
     """The latest rows of each key; with `unrevised_since`, without revisions after that run.
 
     A delivery that revises or withdraws a key holds all the rows that the key has from then on.
+    With `first`, only rows from that day are given, and parts that end before it are not read.
     """
+    if first:  # the last part says which columns there are now
+        reaching = (each for each in deliveries[:-1] if not each.span or each.span[1] >= first)
+        deliveries = [*reaching, deliveries[-1]]
     parts = []
-    for each in deliveries:
-        part = pa.ipc.open_stream(each.content).read_all()
+    for each, content in zip(deliveries, feeds.contents(deliveries), strict=True):
+        part = pa.ipc.open_stream(content).read_all()
+        if first and not (each.span and each.span[0] >= first):
+            part = part.filter(part["date"].to_numpy() >= as_day(first))
         if unrevised_since is not None and each.run > unrevised_since:
             part = part.filter(part[_CHANGE].to_numpy() == NEW)
         parts.append(part)
@@ -62,12 +72,48 @@ def known_rows(
     for field in whole.schema:
         if pa.types.is_dictionary(field.type):
             column = rows[field.name]
-            column = column.cat.remove_unused_categories() if change.any() else column
+            column = column.cat.remove_unused_categories() if change.any() or first else column
             rows[field.name] = column.cat.reorder_categories(column.cat.categories.sort_values())
         elif pa.types.is_string(field.type) and whole[field.name].null_count:
             rows[field.name] = rows[field.name].fillna("")  # a column that earlier files lacked
     dropped = [column for column in rows if column not in parts[-1].column_names]
     return rows.drop(columns=[column for column in dropped if rows[column].isna().all()])
+
+
+def prices_near(deliveries: Sequence[Delivery], given: pd.DataFrame) -> pd.DataFrame:
+    """The known prices from somewhat before a file's first, as `table_change` needs no more.
+
+    That is all of them if a row may be late, as only older ones show whether its bond is new.
+    """
+    starts = given.groupby("isin", observed=True)["date"].min()
+    newest = max((each.span[1] for each in deliveries if each.span), default=dt.date.max)
+    known = known_rows("prices", deliveries, first=min(starts.min().date(), newest) - _LOOK_BACK)
+    own = known.groupby("isin", observed=True)["date"].min()
+    own = own.set_axis(own.index.astype(str)).reindex(starts.index.astype(str))
+    is_enough = len(known) and not (starts.to_numpy() < own.to_numpy()).any()
+    return known if is_enough else known_rows("prices", deliveries)
+
+
+def reach(name: str, deliveries: Sequence[Delivery]) -> dt.date:
+    """The earliest day on which they can bear."""
+    if name == "bonds" and not any(each.revised for each in deliveries):
+        return dt.date.max  # a new bond counts from its first price
+    if name not in ("prices", "amounts", "ratings"):
+        return dt.date.min
+    spans = (each.span or _span(each.content) for each in deliveries)
+    return min((span[0] for span in spans if span), default=dt.date.max)
+
+
+def _span(content: bytes) -> Span | None:
+    reader = pa.ipc.open_stream(content)
+    only = pa.ipc.IpcReadOptions(included_fields=[reader.schema.get_field_index("date")])
+    dates = pa.ipc.open_stream(content, options=only).read_all()["date"].to_numpy()
+    return (as_date(dates.min()), as_date(dates.max())) if dates.size else None
+
+
+def _spans(name: str, parts: Sequence[bytes]) -> list[Span | None]:
+    """Only the prices are too many to be read every morning."""
+    return [_span(part) for part in parts] if name == "prices" else []
 
 
 def table_change(
@@ -79,7 +125,8 @@ def table_change(
 ) -> Change:
     """A row up to the day `kept_until` is not withdrawn if the files lack it."""
     if known is None:
-        return Change(list(_packed(given, np.zeros(len(given), np.int8))))
+        parts = list(_packed(given, np.zeros(len(given), np.int8)))
+        return Change(parts, spans=_spans(name, parts))
     remarks: list[str] = []
     if name == "gdp" and window.known_until is not None and len(given):
         known = known.reindex(columns=given.columns)  # an older journal has no base years
@@ -97,7 +144,7 @@ def table_change(
         known_keys, keys = key_numbers(TABLE_KEYS[name], known, given)
         revised = np.isin(keys, np.append(keys[revised], known_keys[gone]))
     stored = revised | compared.added
-    parts: list[bytes] = []
+    parts = []
     if gone.any():
         parts += _packed(known[gone], np.full(gone.sum(), WITHDRAWN, np.int8))
     if stored.any() or gone.any() or any(column not in known for column in given):
@@ -113,7 +160,8 @@ def table_change(
             revisions.append(_revision(name, was, now, column))
     revisions.sort(key=lambda each: (each.date or dt.date.min, each.series))
     listed = revisions[-feeds.MOST_LISTED :]
-    return Change(parts, max(count, len(revisions)), listed, [*remarks, *filter(None, [warning])])
+    remarks += filter(None, [warning])
+    return Change(parts, max(count, len(revisions)), listed, remarks, _spans(name, parts))
 
 
 def _late(

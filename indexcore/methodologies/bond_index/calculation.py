@@ -27,7 +27,7 @@ class BondCalculation(Calculation[B_co]):
     method: Method[B_co]
     compositions: tuple[Composition, ...]
     periods: tuple[Period, ...]  # one for each composition
-    starts: Integers  # where in `days` each period opens; 0 for the first
+    starts: Integers  # where in `days` each period opens; 0 for the first, unless it was resumed
     lead: int  # rows of the first period that come before an anchor, and so before `days`
     totals: Totals  # for each of `days`; the first has no growth
     next_rebalance: Rebalance  # on the last day or later
@@ -106,6 +106,8 @@ class BondCalculation(Calculation[B_co]):
                 f"{self.definition.ticker} has no level on {as_day(day)}. Give a business day "
                 f"from {self.days[0]} to {self.days[-1]}."
             )
+        if at <= self.starts[0] > 0:
+            raise LookupError(f"The holdings of {as_day(day)} were not calculated again.")
         return max(int(np.searchsorted(self.starts, at)) - 1, 0)
 
     def bonds_on(self, day: Day) -> pd.DataFrame:

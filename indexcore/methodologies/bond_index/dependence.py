@@ -1,5 +1,6 @@
 """What a day's level depends on, in both bond methodologies."""
 
+import datetime as dt
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -7,13 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import Dates, Day, Integers, as_day, as_days
+from indexcore.arrays import Dates, Day, Floats, Integers, as_day, as_days
+from indexcore.methodologies.bond_index import resuming
 from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.bond_index.data.lookups import number
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.recalculation import Recalculator
 from indexcore.methodologies.common.definition import Definition
-from indexcore.methodologies.common.dependence import BondPortfolio, Dependence
+from indexcore.methodologies.common.dependence import BondPortfolio, Dependence, Restart
 
 
 class _Portfolio(Recalculator):
@@ -82,6 +84,16 @@ class BondDependence(Dependence[BondCalculation[Any]]):
     @cached_property
     def bonds(self) -> BondPortfolio:
         return _Portfolio(self.done)
+
+    @staticmethod
+    def restart(definition: Definition, latest: dt.date) -> Restart | None:
+        assert isinstance(definition, BondDefinition)
+        return resuming.restart(definition, latest)
+
+    def preceded_by(
+        self, definition: Definition, days: Dates, unrounded: Floats
+    ) -> BondCalculation[Any] | None:
+        return resuming.preceded_by(self.done, definition, days, unrounded)
 
     def divides_by(self, series_id: str) -> bool:
         return True

@@ -23,6 +23,13 @@ class Exposure(NamedTuple):
     cap: float
 
 
+class Restart(NamedTuple):
+    """A day from whose unrounded level a history continues exactly."""
+
+    day: dt.date
+    prices_from: dt.date  # no earlier bond price is needed for that
+
+
 class BondPortfolio(Protocol):
     """The bonds that an index holds, which are too many to recalculate for each in turn."""
 
@@ -88,6 +95,17 @@ class Dependence(Generic[C_co]):
 
     @property
     def bonds(self) -> BondPortfolio | None:
+        return None
+
+    @staticmethod
+    def restart(definition: Definition, latest: dt.date) -> Restart | None:
+        """The last such day up to `latest`, if the whole history is dear enough to be avoided."""
+        return None
+
+    def preceded_by(
+        self, definition: Definition, days: Dates, unrounded: Floats
+    ) -> Calculation[Definition] | None:
+        """A history from a restart, behind the earlier levels. None if it has had to guess."""
         return None
 
     def series_on(self, day: Day) -> tuple[SeriesNeed, ...]:
