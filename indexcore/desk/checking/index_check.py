@@ -14,18 +14,21 @@ from indexcore.control.verdict import Verdict
 from indexcore.desk.checking.case import Case, Received, market_data
 from indexcore.desk.checking.outcome import Status
 from indexcore.desk.checking.short_cut import ShortCut
+from indexcore.desk.journal.levels import KnownLevels
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
 
+_LOOK_BACK = dt.timedelta(21)  # well within what a short cut calculates again
+
 
 @dataclass(frozen=True)
 class IndexCheck:
     case: Case
     received: Received
-    short_cut: ShortCut | None = None
+    known_levels: KnownLevels | None = None
 
     @property
     def has_started(self) -> bool:
@@ -33,10 +36,41 @@ class IndexCheck:
         return self.case.day >= self.case.definition.start_date
 
     @cached_property
+    def short_cut(self) -> ShortCut:
+        return ShortCut(self.case, self.received, self.known_levels)
+
+    @cached_property
     def verdict(self) -> Verdict:
+        """A break is always judged, and its cause looked for, on the whole history."""
+        if self._resumed and not (verdict := self._verdict_on(self._resumed)).open_breaks:
+            return verdict
+        return self._verdict_on(self._whole)
+
+    @cached_property
+    def _resumed(self) -> Calculation[Definition] | None:
+        return self.short_cut.history()
+
+    @cached_property
+    def _whole(self) -> Calculation[Definition]:
+        return self._history(self.received.official())
+
+    def history_with_holdings(self, day: dt.date) -> Calculation[Definition]:
+        """The verdict's history, or the whole one if that has only a level for so old a day."""
+        is_recent = self._resumed and day >= self.short_cut.holding_until - _LOOK_BACK
+        return self.verdict.history if is_recent else self._whole
+
+    def levels_unrevised_since(self, run: int) -> Calculation[Definition]:
+        """The history as it would be without the revisions after that run."""
+        now = self.verdict.calculation
+        if self.verdict.history is self._resumed and (before := self.short_cut.history(run)):
+            anchor = now.definition.anchor  # which the official levels may have narrowed
+            return before.with_first_level(anchor.level) if anchor else before
+        data = market_data(self.case, self.received, run)
+        return catalogue.calculate(now.definition, data, now.end)
+
+    def _verdict_on(self, history: Calculation[Definition]) -> Verdict:
         case, official = self.case, self.received.official()
         accepted = [Acceptance(each.date, each.value, each.continues) for each in case.acceptances]
-        history = self._history(official)
         return Verdict(history, official, case.tolerance, accepted, self._earlier_inputs)
 
     @cached_property

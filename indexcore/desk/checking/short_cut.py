@@ -24,32 +24,36 @@ from indexcore.version import VERSION
 _RENEWED_AFTER = dt.timedelta(20)
 
 
+def known_levels(
+    journal: Journal, entry: str, run: int, case: Case, received: Received
+) -> KnownLevels | None:
+    """Those that an earlier run has left, under the same rules."""
+    rules = ShortCut(case, received).rules
+    return read_levels(journal, entry, run, rules) if rules else None
+
+
 @dataclass(frozen=True)
 class ShortCut:
     """What the journal knows of one index's levels, and how much of that holds this morning."""
 
     case: Case
     received: Received
-    rules: str
-    known: KnownLevels | None
+    known: KnownLevels | None = None
 
-    @classmethod
-    def of(
-        cls, journal: Journal, entry: str, run: int, case: Case, received: Received
-    ) -> "ShortCut | None":
-        """None for an index that is always calculated whole. So is one with an accepted break."""
-        definition = case.definition
+    @cached_property
+    def rules(self) -> str:
+        """Empty for an index that is always calculated whole, as one with an accepted break is."""
+        case, definition = self.case, self.case.definition
         restart = methodology_of(definition).dependence.restart
         if case.acceptances or not restart(definition, case.day):
-            return None
-        feeds = sorted(feed.name for feed in received.feeds)
-        rules = _digest(_software(), catalogue.to_toml(definition), case.anchor, feeds)
-        return cls(case, received, rules, read_levels(journal, entry, run, rules))
+            return ""
+        feeds = sorted(feed.name for feed in self.received.feeds)
+        return _digest(_software(), catalogue.to_toml(definition), case.anchor, feeds)
 
     @cached_property
     def holding_until(self) -> dt.date:
         """The last known level that nothing has touched since, up to the morning's day."""
-        if self.known is None:
+        if self.known is None or self.known.rules != self.rules:
             return dt.date.min
         before = (day - dt.timedelta(day > dt.date.min) for day in self._touched(self.known))
         return min(as_date(self.known.days[-1]), self.case.day, *before)
@@ -91,7 +95,7 @@ class ShortCut:
             count = np.searchsorted(known.days, as_day(min(self.holding_until, last)), side="right")
             if np.array_equal(known.unrounded[:count], done.unrounded[:count]):
                 return None
-        if not resumption(done.definition, done.days, done.unrounded, last):
+        if not self.rules or not resumption(done.definition, done.days, done.unrounded, last):
             return None
         log = [entry for entry in done.data.log if entry.kind == "override"]
         levels = done.definition.anchor, done.days, done.unrounded
