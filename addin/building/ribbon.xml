@@ -17,16 +17,36 @@
                   onAction="IndexcoreRibbon.OnButton"
                   supertip="Saves a copy in which the IDX_ cells are values, for colleagues without the add-in."/>
         </group>
-        <group id="CheckGroup" label="Check">
+        <group id="DeskGroup" label="Desk">
           <button id="MorningRun" label="Morning run" size="large" imageMso="RefreshAll"
                   onAction="IndexcoreRibbon.OnButton"
                   supertip="Checks every index of a desk, records the run, and opens its report."/>
+          <button id="AcceptBreak" label="Accept" imageMso="AcceptTask"
+                  onAction="IndexcoreRibbon.OnButton"
+                  supertip="Accepts what is open in the selected row of a morning report, with a reason."/>
+          <button id="OverrideInput" label="Override" imageMso="EditFormula"
+                  onAction="IndexcoreRibbon.OnButton"
+                  supertip="Sets an input of the report's desk by hand, with a reason."/>
+          <button id="AddNote" label="Add note" imageMso="ReviewNewComment"
+                  onAction="IndexcoreRibbon.OnButton"
+                  supertip="Adds a note to the exception in the selected row of a morning report."/>
+          <button id="ApproveDecision" label="Approve" imageMso="ReviewAcceptChange"
+                  onAction="IndexcoreRibbon.OnButton"
+                  supertip="Approves another person's pending decision, with your key."/>
+          <button id="OpenIndex" label="Open index" imageMso="FileOpen"
+                  onAction="IndexcoreRibbon.OnButton"
+                  supertip="Opens the workbook of the selected row's index, as the report's run found it."/>
+          <button id="RunAgain" label="Run again" imageMso="Repeat"
+                  onAction="IndexcoreRibbon.OnButton"
+                  supertip="Checks the report's day again, with the desk's present files and decisions."/>
+        </group>
+        <group id="CheckGroup" label="Check">
           <button id="CheckLevels" label="Check levels" size="large" imageMso="ErrorChecking"
                   onAction="IndexcoreRibbon.OnButton"
                   supertip="Compares with official levels, and looks for the cause of a break."/>
-          <button id="ExplainDay" label="Explain day" size="large" imageMso="FormulaEvaluate"
+          <button id="ExplainDay" label="Explain" size="large" imageMso="FormulaEvaluate"
                   onAction="IndexcoreRibbon.OnButton"
-                  supertip="Shows the day of the selected row step by step, from inputs to level."/>
+                  supertip="Shows the day of the selected row step by step, from inputs to level. For several rows, shows why the index moved over their period."/>
         </group>
         <group id="SignGroup" label="Sign">
           <button id="SignOff" label="Sign off" size="large" imageMso="SignatureLineInsert"

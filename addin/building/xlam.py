@@ -12,7 +12,7 @@ from pyopenvba import ExcelFile
 from indexcore.errors import InputError
 from indexcore.files import atomic
 
-from . import sign_off_form, vba_source
+from . import forms, vba_source
 from .target import SHEET, Target, dll_name
 
 _RIBBON = "customUI/customUI.xml"
@@ -51,7 +51,7 @@ def _with_vba(modules: dict[str, str]) -> dict[str, bytes]:
         with ExcelFile.create_new(path) as book:
             project = book.vba_project()
             project.delete_module("Module1")
-            sign_off_form.draw(book)
+            forms.draw(book)
             for file_name, source in modules.items():
                 name = Path(file_name).stem
                 if name in book.module_names():

@@ -51,7 +51,7 @@ def write_self_test(out: Path) -> None:
     )
     writer.listing(
         "Ribbon",
-        "No button changes the open workbook: each saves its result as a new file.",
+        "No button changes the open workbook: a result is a new file, or an entry in a journal.",
         {"Button": 18, "What it does": 90},
         vba_source.buttons(),
     )

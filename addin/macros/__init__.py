@@ -5,18 +5,14 @@ from pathlib import Path
 from typing import Any
 
 import xlwings
-from python_calamine import CalamineError, CalamineWorkbook
 
 from indexcore.cli import described
-from indexcore.desk.report.sheets import KIND as REPORT
-from indexcore.errors import InputError
-from indexcore.inputs.own_workbooks import RECORD
-from indexcore.workbook.pages.stamp import read_stamp
 from indexcore.workbook.reading.stored import stored_if_ours
 
 from .. import advice
 from ..worksheet.failures import com_error
-from . import buttons, files, jobs
+from . import buttons, desk, files, jobs
+from .report_row import ReportRow, read_row, report_stamp
 
 
 def _macro(body: Callable[..., Any]) -> Any:
@@ -41,20 +37,26 @@ def lacks_inputs(copy: str) -> bool:
 @_macro
 def is_report(copy: str) -> bool:
     """Whether it is the report of a morning run, whose data are its desk."""
-    try:
-        with CalamineWorkbook.from_path(copy) as book:
-            rows = book.get_sheet_by_name(RECORD).to_python()
-        return read_stamp(rows, copy).kind == REPORT
-    except (CalamineError, InputError):
-        return False  # the command itself says what is wrong
+    return report_stamp(copy) is not None
+
+
+@_macro
+def selected_row(copy: str, sheet: str, number: str) -> str:
+    return read_row(copy, sheet, int(number or 0)).as_text()
+
+
+@_macro
+def desk_around(folder: str, selected: str) -> str:
+    return ReportRow.from_text(selected).desk_around(folder)
 
 
 @_macro
 def start(button: str, *texts: str) -> bool:
-    jobs.start(lambda: getattr(buttons, button)(*texts))
+    jobs.start(lambda: getattr(buttons if hasattr(buttons, button) else desk, button)(*texts))
     return True
 
 
+questions = _macro(desk.questions)
 wait = _macro(jobs.wait)
 cancel = _macro(jobs.cancel)
 place_for_copy = _macro(files.place_for_copy)

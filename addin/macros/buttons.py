@@ -7,16 +7,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-import indexcore
 from indexcore.cli.signing import PASSPHRASE
-from indexcore.errors import IndexcoreError
 
 from ..help.self_test import write_self_test
-from ..paths import local_path
 from .files import discard_copy, result_of, unused
 from .replies import Reply, for_message_box, run
-
-_LATEST = "latest"  # which the ribbon offers as the day of a morning run
 
 
 def template(index: str, folder: str) -> Reply:
@@ -32,8 +27,10 @@ def check(copy: str, folder: str, official: str, data: str) -> Reply:
 
 
 def explain(copy: str, folder: str, day: str, data: str) -> Reply:
-    label = re.sub(r"[^\d-]", "", day)[:10]  # whatever was typed, this is fit for a file's name
-    asked = result_of(copy, folder, f"on {label}")
+    # Whatever was typed, these are fit for a file's name.
+    first, *last = (re.sub(r"[^\d-]", "", each)[:10] for each in day.split(":"))
+    label = f"from {first or 'the start'} to {last[0] or 'the end'}" if last else f"on {first}"
+    asked = result_of(copy, folder, label)
     status, message, out = run("explain", copy, day, data=data, out=asked)
     return status, message if status else "", out  # the workbook says it all
 
@@ -51,20 +48,6 @@ def sign(
 
 def verify(copy: str, folder: str, trust: str, data: str = "") -> Reply:
     return run("verify", copy, trust=trust, data=data)
-
-
-def morning(desk: str, day: str) -> Reply:
-    folder = local_path(desk)
-    done = indexcore.morning(folder, date=None if day.strip().lower() == _LATEST else day)
-    summary = str(done).partition("\n")[0]
-    try:
-        report = done.save(folder / "reports" / "morning {date} run {run}.xlsx")
-    except IndexcoreError as error:
-        again = f"`indexcore replay DESK {done.run} --out FILE` writes its report."
-        raise type(error)(f"{summary}. {error} The run is recorded, and {again}") from None
-    sound = done.status in ("match", "closed") and report.passed
-    lines = (f"{summary}.", *report.failures, *report.warnings, f"Wrote {report.path}")
-    return int(not sound), for_message_box("\n".join(lines)), str(report.path)
 
 
 def save_values(copy: str, folder: str) -> Reply:

@@ -6,6 +6,7 @@ Option Private Module
 Private Const APP_NAME As String = "indexcore"
 Private Const FILE_PICKER As Long = 3
 Private Const FOLDER_PICKER As Long = 4
+Private Const MOST_QUESTIONS As Long = 5
 
 Public Sub Tell(ByVal message As String, ByVal icon As Long)
     MsgBox message, icon, APP_NAME
@@ -44,6 +45,34 @@ Public Function AskSignOff() As Variant
         AskSignOff = Array(IIf(dialog.PreparerOption.Value, "preparer", "reviewer"), _
             dialog.PassphraseBox.Text, dialog.CommentBox.Text, dialog.ReasonBox.Text)
     End If
+    Unload dialog
+End Function
+
+' questions holds a title, a text, whether the last answer is secret, and then each question with
+' its suggested answer. Gives MOST_QUESTIONS answers, or Empty if cancelled.
+Public Function AskQuestions(ByVal questions As Variant) As Variant
+    Dim dialog As IndexcoreQuestions
+    Dim answers(0 To MOST_QUESTIONS - 1) As Variant
+    Dim last As Long
+    Dim i As Long
+
+    last = (UBound(questions) - 4) \ 2
+    Set dialog = New IndexcoreQuestions
+    dialog.Caption = questions(0)
+    dialog.AboutBox.Text = Replace(questions(1), vbLf, vbCrLf)
+    For i = 0 To MOST_QUESTIONS - 1
+        dialog.Controls("AnswerBox" & i).Visible = (i <= last)
+        If i <= last Then
+            dialog.Controls("QuestionLabel" & i).Caption = questions(3 + 2 * i)
+            dialog.Controls("AnswerBox" & i).Text = questions(4 + 2 * i)
+        End If
+    Next i
+    If questions(2) Then dialog.Controls("AnswerBox" & last).PasswordChar = "*"
+    dialog.Show
+    For i = 0 To MOST_QUESTIONS - 1
+        answers(i) = dialog.Controls("AnswerBox" & i).Text
+    Next i
+    If dialog.Confirmed Then AskQuestions = answers
     Unload dialog
 End Function
 

@@ -4,7 +4,6 @@ Option Explicit
 Option Private Module
 
 Private Const OFFICIAL_SHEET As String = "Inputs official"
-Private Const DESK_FOLDER As String = "Pick the desk, which is the folder that holds desk.toml"
 Private Const DATA_FOLDER As String = "Pick the data folder, because this workbook holds only part of its prices"
 
 ' What a button does about a bond workbook that holds only part of its prices, or a report.
@@ -34,6 +33,12 @@ Public Sub PressButton(ByVal buttonId As String, ByVal ticker As String)
         Case "FillHistory": RunOnCopy OpenBook(), "fill", Array(""), DATA_NEEDED
         Case "SaveValues": RunOnCopy OpenBook(), "save_values", Array(), DATA_UNUSED
         Case "MorningRun": MorningRun
+        Case "AcceptBreak": Decide OpenBook(), "accept"
+        Case "OverrideInput": Decide OpenBook(), "override"
+        Case "AddNote": Decide OpenBook(), "note"
+        Case "ApproveDecision": Decide OpenBook(), "approve"
+        Case "OpenIndex": RunOnRow OpenBook(), "open_index"
+        Case "RunAgain": RunOnRow OpenBook(), "run_again"
         Case "CheckLevels": CheckLevels OpenBook()
         Case "ExplainDay": ExplainDay OpenBook()
         Case "SignOff": SignOff OpenBook()
@@ -113,21 +118,41 @@ Private Function HoldsOfficialLevels(ByVal book As Workbook) As Boolean
     Next sheet
 End Function
 
-' The day is the date that starts the selected row, else the selected date, else it is asked for.
+' Several selected rows give the period between their days. Without a date, it is asked for.
 Private Sub ExplainDay(ByVal book As Workbook)
-    Dim chosen As Variant
+    Dim chosen As String
+    Dim lastDay As String
 
     If Not ActiveCell Is Nothing Then
-        chosen = ActiveCell.Worksheet.Cells(ActiveCell.Row, 1).Value
-        If VarType(chosen) <> vbDate Then chosen = ActiveCell.Value
+        chosen = DayOfRow(SelectedEnd(False))
+        lastDay = DayOfRow(SelectedEnd(True))
     End If
-    If VarType(chosen) = vbDate Then
-        chosen = Format$(chosen, "yyyy-mm-dd")
-    Else
-        chosen = AskText("The selected row has no date. Which day (YYYY-MM-DD)?", "")
+    If chosen = "" Or lastDay = "" Then
+        chosen = AskText("A selected row has no date. Which day (YYYY-MM-DD), or which period (FIRST:LAST)?", "")
+    ElseIf chosen <> lastDay Then
+        chosen = IIf(chosen < lastDay, chosen & ":" & lastDay, lastDay & ":" & chosen)
     End If
     If chosen <> "" Then RunOnCopy book, "explain", Array(chosen, ""), DATA_NEEDED
 End Sub
+
+' The first cell of the selection's first or last row, also where Ctrl has added a second block.
+Private Function SelectedEnd(ByVal isLast As Boolean) As Range
+    Dim block As Range
+
+    Set SelectedEnd = ActiveCell
+    On Error Resume Next ' a chart or a picture may be selected
+    Set block = Selection.Areas(IIf(isLast, Selection.Areas.Count, 1))
+    Set SelectedEnd = block.Cells(IIf(isLast, block.Rows.Count, 1), 1)
+End Function
+
+' The date that starts the cell's row, else the cell's own, else "".
+Private Function DayOfRow(ByVal cell As Range) As String
+    Dim found As Variant
+
+    found = cell.Worksheet.Cells(cell.Row, 1).Value
+    If VarType(found) <> vbDate Then found = cell.Value
+    If VarType(found) = vbDate Then DayOfRow = Format$(found, "yyyy-mm-dd")
+End Function
 
 Private Sub SignOff(ByVal book As Workbook)
     Dim keyFile As String
@@ -221,7 +246,7 @@ Private Function ResultFolder(ByVal bookFolder As String) As String
 End Function
 
 ' The reply holds the command's exit status, a message, and the file to open.
-Private Sub ShowReply(ByVal reply As Variant)
+Public Sub ShowReply(ByVal reply As Variant)
     If reply(2) <> "" Then Workbooks.Open reply(2)
     If reply(1) <> "" Then Tell reply(1), Choose(reply(0) + 1, vbInformation, vbExclamation, vbCritical)
 End Sub

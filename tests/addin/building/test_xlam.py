@@ -110,16 +110,20 @@ def test_the_ribbon_is_valid_and_every_button_is_handled(parts, modules):
         assert f"Public Sub {callback}(control As IRibbonControl)" in modules[module]
         pressed.add(button.get("id").removesuffix(button.get("tag", "")))
     assert pressed == set(re.findall(r'Case "(\w+)":', modules["IndexcoreRibbon"]))
-    assert len(pressed) == 10
+    assert len(pressed) == 16
 
 
-def test_the_form_has_the_controls_that_the_code_names_and_hides_the_passphrase(addin, modules):
-    code = modules["IndexcoreSignOff"] + modules["IndexcoreDialogs"]
+def test_the_forms_have_the_controls_that_the_code_names_and_hide_the_passphrase(addin, modules):
+    code = "".join(modules[f"Indexcore{name}"] for name in ("SignOff", "Questions", "Dialogs"))
     with ExcelFile(addin) as book:
-        (form,) = book.forms()
-        controls = {each.name for each in form.walk() if not each.name.endswith("Label")}
-        assert form.control("PassphraseBox").properties()["PasswordChar"] == ord("*")
-    assert controls == set(re.findall(r"(\w+(?:Option|Box|Button))[._]", code))
+        forms = {form.name: form for form in book.forms()}
+        controls = {each.name for form in forms.values() for each in form.walk()}
+        secret = forms["IndexcoreSignOff"].control("PassphraseBox")
+        assert secret.properties()["PasswordChar"] == ord("*")
+    named = set(re.findall(r"(\w+(?:Option|Box|Button))[._]", code))
+    count = int(re.search(r"MOST_QUESTIONS As Long = (\d+)", code)[1])
+    named |= {f"{name}{n}" for name in re.findall(r'Controls\("(\w+)"', code) for n in range(count)}
+    assert {name for name in controls if not name.endswith("Label")} == named
 
 
 def test_the_dll_is_declared_as_xlwings_declares_it(modules):

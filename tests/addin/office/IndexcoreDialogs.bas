@@ -25,3 +25,7 @@ End Function
 Public Function AskSignOff() As Variant
     AskSignOff = Driver("ask", Array("Sign off"))
 End Function
+
+Public Function AskQuestions(ByVal questions As Variant) As Variant
+    AskQuestions = Driver("ask", Array(questions))
+End Function

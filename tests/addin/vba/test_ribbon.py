@@ -1,9 +1,11 @@
 """The buttons' VBA in LibreOffice, through to the files that the command line writes."""
 
 import os
+import shutil
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 import openpyxl
 import pytest
@@ -14,14 +16,15 @@ from indexcore import progress
 from indexcore_addin import macros
 from indexcore_addin.macros import replies
 from tests.addin import com, sample
+from tests.addin.macros.test_desk import PASSPHRASE, with_a_break
 from tests.addin.sample import SECOND, START, second_level
+from tests.desk.small import MON
 
 YES, NO, CANCEL = 6, 7, 2
 CRITICAL, WARNING, INFORMATION = 16, 48, 64
 
 # Every character here would do harm in code or on a shell line.
 AWKWARD = 'Zoë\'s $HOME & "100%"; (été)'
-PASSPHRASE = 'p\'ass "word" é'
 
 
 @pytest.fixture(autouse=True)
@@ -145,6 +148,8 @@ def test_explain_the_selected_row_or_a_typed_day(office, press, finished):
     assert press("ExplainDay", finished, str(START)) == [
         finished.with_name(f"Monday on {START}.xlsx")
     ]
+    (period,) = press("ExplainDay", finished, at=("Inputs", f"C{row - 1}:D{row + 1}"))
+    assert period.name == f"Monday from {START} to {sample.DAYS[row - 1]}.xlsx"
     assert press("ExplainDay", finished, "--help") == []
     assert office.messages[0][1] == CRITICAL
 
@@ -165,7 +170,7 @@ def test_a_bond_workbook_with_part_of_its_prices_asks_for_the_data(
     for answers, offered_again in (([NO], True), ([YES, data], False)):
         press("VerifyBook", book, NO, *answers, at=at)
         ((message, _),) = office.messages
-        assert ("pick the data folder" in message, "--" in message) == (offered_again, False)
+        assert ("--data is the folder that the button" in message) == offered_again
 
     key, _ = indexcore.keygen("Ann", folder, passphrase=None)
     press("SignOff", book, str(key), ["preparer", "", "", ""], YES, data, at=at)
@@ -207,6 +212,22 @@ def test_a_morning_run_whose_report_is_signed_and_verified(office, press, folder
 
     press("MorningRun", None, str(desk), "latest")  # the sample's data end in 2010
     assert office.messages[0][1] == WARNING
+
+
+def test_a_break_is_dealt_with_from_the_reports_row(office, press, folder):
+    desk, keys = with_a_break(folder)
+    report = Path(macros.desk.morning(str(desk.folder), str(MON))[2])
+    at = "Exceptions", "C5"
+    assert (press("AcceptBreak", report, "", at=at), office.messages) == ([], [])
+    press("AddNote", report, ["Asked é", "", "", "", ""], at=at)
+    assert desk.exceptions()[0]["notes"][0]["text"] == "Asked é"
+    press("AcceptBreak", report, keys["Ann"], [str(MON), "", "", "Known", PASSPHRASE], at=at)
+    assert office.questions[1][:3] == ["Accept", mock.ANY, True]
+    press("ApproveDecision", report, keys["Bob"], ["D1", "approve", PASSPHRASE, "", ""], at=at)
+    assert "approved by Ann and Bob" in office.messages[0][0]
+    elsewhere = Path(shutil.copy(report, folder))
+    (again,) = press("RunAgain", elsewhere, str(desk.folder), at=at)
+    assert (again.name, office.messages[0][1]) == (f"morning {MON} run 2.xlsx", INFORMATION)
 
 
 def test_a_second_button_starts_nothing_and_offers_to_cancel(office, press):

@@ -135,6 +135,9 @@ def test_a_morning_run(macro, folder):
     while (reply := macro("wait"))[0] < 0:
         pass
     assert (reply[0], macro("is_report", reply[2])) == (0, True), reply
+    selected = macro("selected_row", reply[2], "Indices", 5)
+    assert Path(macro("desk_around", Path(reply[2]).parent, selected)) == folder
+    assert macro("questions", "override", folder, selected)[2:5] == (False, "Series or ISIN", "")
 
 
 def test_a_restarted_python_has_forgotten_its_receipts(link, call):
