@@ -20,7 +20,9 @@ def read(folder):
     return [(str(row.date.date()), row.isin, row.bid) for row in table.itertuples()]
 
 
-@pytest.mark.parametrize("cash", ["EUR CASH,Cash,-,100", "EUR,Cash,,100", "X,Futures,N/A,0"])
+@pytest.mark.parametrize(
+    "cash", ["EUR CASH,Cash,-,100", "EUR,Cash,,100", "X,Futures,N/A,0", "Total,,,185"]
+)
 @pytest.mark.parametrize("days", [1, 2])
 def test_cash_among_holdings_is_left_out(tmp_path, cash, days):
     for day in (A, B)[:days]:
@@ -61,8 +63,14 @@ def test_with_only_the_name_against_them_the_user_is_asked(tmp_path):
     assert 'ignore = ["Effective Date"]' in refusal(tmp_path, PRICES)
 
 
-def test_an_effective_date_that_fits_the_name_is_used(tmp_path):
-    write(tmp_path, f"prices_{B}.csv", f"ISIN,Price,Effective Date\n{BUND},97,{A}\n")
+def test_issue_dates_as_serial_numbers(tmp_path):
+    write(tmp_path, f"prices_{B}.csv", f"{AS_OF}ISIN,Price,Effective Date\n{BUND},97,43997\n")
+    assert read(tmp_path) == [(B, BUND, 97)]
+
+
+@pytest.mark.parametrize("day", [A, "15-Feb-24", "02/15/24", "45337"])
+def test_an_effective_date_that_fits_the_name_is_used(tmp_path, day):
+    write(tmp_path, f"prices_{B}.csv", f"ISIN,Price,Effective Date\n{BUND},97,{day}\n")
     assert read(tmp_path) == [(A, BUND, 97)]
 
 

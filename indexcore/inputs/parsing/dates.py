@@ -93,6 +93,15 @@ def read_dates(
     return days
 
 
+def possible_days(cell: Cell) -> list[dt.date]:
+    """Each day that one cell can mean, with no regard to its column."""
+    if isinstance(cell, str) and (date := written_date(cell)):
+        days = [_day(date, order, 1950) for order in _ORDER_NAMES]
+    else:
+        days = [_numbered_day(cell, number_form(cell), system) for system in _SERIAL_OF_1970]
+    return [dt.date.fromordinal(day + _UNIX_EPOCH) for day in days if day is not None]
+
+
 def _distinct_days(
     column: Column, cells: list[Cell], others: Sequence[Column], base: int, daily: bool
 ) -> Dates:

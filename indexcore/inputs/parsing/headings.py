@@ -32,7 +32,8 @@ REMARKS = frozenset({
 _VALUES = (
     {"officiallevel", "official"},
     {"level", "indexlevel", "closinglevel", "indexvalue", "pxlast", "lastprice", "nav", "vl",
-     "netassetvalue", "fundnetassetval", "valeurliquidative", "nettoinventarwert", "anteilswert"},
+     "netassetvalue", "fundnetassetval", "valeurliquidative", "nettoinventarwert", "anteilswert",
+     "stand", "indexstand", "levels"},
     {"close", "closeprice", "closingprice", "adjclose", "adjustedclose", "last", "schlusskurs",
      "schluss", "zuletzt", "closelast", "dernier", "clôture", "chiusura", "cierre", "último",
      "slotkoers", "rücknahmepreis"},

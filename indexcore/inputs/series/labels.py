@@ -59,6 +59,8 @@ def meaning(cell: Cell, wanted: Wanted, *, is_id: bool = False) -> Means:
         return Means.NOTHING
     if code := words.code_in(text):
         return Means.SIBLING if _is_alike(code, wanted) else Means.CODE
+    if re.fullmatch(r"[a-z]+[0-9]\w*", text) and _is_alike(text, wanted):  # in small letters
+        return Means.SIBLING
     parts = set(map(key, re.split(r"[\s,;()]+", text)))
     if not usual.full and parts & (wanted.own | wanted.rivals):
         return Means.NOTHING if parts & wanted.own else Means.OTHER
@@ -109,13 +111,21 @@ def judged(place: Place, wanted: Wanted) -> Place:
     if worst.means > tolerated:
         return refused(worst.text)
     place = replace(place, is_labelled=is_titled or is_named)
+    heading = place.layout.heading(place.column)
+    if wanted.is_index and not (is_named or wanted.stated) and _is_unknown_word(heading):
+        worst = max(worst, Label(Means.NAME, heading))  # it may be a ticker in small letters
     if worst.means <= Means.NOTHING or is_titled or wanted.stand_in or not place.origin.path:
         return place
-    file, setting = str(place.origin), "column" if worst in column else "id"
+    file, setting = str(place.origin), "column" if worst.text == heading else "id"
     doubt = _UNKNOWN.about(
         wanted.name, file=file, label=worst.text, series=wanted.name, setting=setting
     )
     return replace(place, log=(*place.log, doubt))
+
+
+def _is_unknown_word(heading: str) -> bool:
+    is_known = words.value_rank([heading]) is not None or words.names_ids(heading)
+    return heading.isalnum() and not is_known
 
 
 def holds_others(place: Place, wanted: Wanted) -> bool:

@@ -8,6 +8,7 @@ from indexcore.errors import InputError
 from indexcore.inputs.formats.sheet import Sheet
 from indexcore.inputs.parsing import headings as words
 from indexcore.inputs.parsing.cells import Row, is_isin, key, shape, shown
+from indexcore.inputs.parsing.dates import possible_days
 from indexcore.inputs.parsing.file_names import day_in, days_in, is_same_day, readings
 from indexcore.inputs.sources import Entry
 
@@ -156,8 +157,8 @@ def _with_own_dates(header: Header, entry: Entry) -> Header:
     heading = shown(header.cells[found["date"][0]])
     if not days or key(heading) == "date" or len({r[found["isin"][0]] for r in rows}) < len(rows):
         return header
-    dated = [both for row in rows if any(both := readings(shown(row[found["date"][0]])))]
-    near = [any(abs(a - b).days < 32 for a in both if a for b in days) for both in dated]
+    dated = filter(None, (possible_days(row[found["date"][0]]) for row in rows))
+    near = [any(abs(a - b).days < 32 for a in possible for b in days) for possible in dated]
     if 2 * sum(near) >= len(near):
         return header
     overruled = heading if any(is_same_day(named, day) for day in titled) else ""

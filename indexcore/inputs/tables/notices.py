@@ -20,7 +20,7 @@ UNTYPED_SECTIONS = Notice(
 NO_BONDS = Notice(
     "not-bonds",
     "ignored",
-    "{count:,} row(s), from {row}, are cash or derivatives with no ISIN, and are not used.",
+    "{count:,} row(s), from {row}, are cash, derivatives or totals with no ISIN, and are not used.",
 )
 NO_COUNTRY = Notice(
     "bonds-of-no-country",

@@ -10,7 +10,7 @@ from indexcore.arrays import Flags
 from indexcore.english import first_few
 from indexcore.inputs.formats.sheet import Column
 from indexcore.inputs.parsing.cells import Cell, is_isin, key, shape, shown
-from indexcore.inputs.parsing.data_rows import is_idle
+from indexcore.inputs.parsing.data_rows import is_idle, is_summary
 from indexcore.inputs.tables import notices as said
 from indexcore.inputs.tables.headings import Header
 
@@ -57,6 +57,10 @@ def _sections(columns: dict[str, Column]) -> Flags:
     return labels
 
 
+def _names_no_bond(cell: Cell) -> bool:
+    return is_summary(cell) or bool(_NO_BOND.search(shown(cell).replace("_", " ")))
+
+
 def _other_holdings(isins: Column, header: Header, start: int) -> Flags | None:
     """A fund's cash and derivatives have no ISIN, and a name or an asset class that says so."""
     doubtful = np.flatnonzero(_where(isins, lambda cell: _NO_ISIN.fullmatch(shown(cell))))
@@ -66,7 +70,7 @@ def _other_holdings(isins: Column, header: Header, start: int) -> Flags | None:
     worded = {at for row in sheet.head[start:] for at, c in enumerate(row) if shape(c) == "text"}
     for column in sheet.read(dict.fromkeys(sorted(worded), ""), start) if worded else ():
         own = column.take(np.asarray(isins.take(doubtful).rows) - start)
-        rows[doubtful] |= _where(own, lambda cell: _NO_BOND.search(shown(cell).replace("_", " ")))
+        rows[doubtful] |= _where(own, _names_no_bond)
     if rows.any():
         sheet.note(said.NO_BONDS, count=int(rows.sum()), row=isins.row_name(int(rows.argmax())))
     return rows

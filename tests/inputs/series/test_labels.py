@@ -24,6 +24,7 @@ from tests.inputs.helpers import (
 )
 
 DAY = "2024-03-05"
+NAME = ("Our Bond Index",)
 SOFR, EURIBOR = SeriesNeed("SOFR", "rate"), SeriesNeed("EURIBOR3M", "rate")
 
 # Two series that are wanted, and two that are delivered beside them.
@@ -167,7 +168,9 @@ def test_no_other_index_is_read_or_offered(tmp_path, text, entry):
     assert all('= "its ' in line for line in offered(str(caught.value)))
 
 
-NAME = ("Our Bond Index",)
+def test_an_unknown_word_over_official_levels_gets_a_warning(tmp_path):
+    found = read_official(write(tmp_path, "levels.csv", f"date,zzz\n{DAY},1\n"), "SOLERP")
+    assert "labels the values zzz" in warnings(found)[0]
 
 
 def test_an_index_is_known_by_its_name(tmp_path):
