@@ -10,6 +10,7 @@ from .api.deciding import exceptions as exceptions
 from .api.deciding import note as note
 from .api.deciding import override as override
 from .api.desk import Morning as Morning
+from .api.desk import init as init
 from .api.desk import morning as morning
 from .api.desk import replay as replay
 from .api.explaining import Explanation as Explanation

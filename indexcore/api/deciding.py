@@ -5,17 +5,18 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 import pandas as pd
 
 from indexcore.api.arguments import DateLike, PathLike, to_date
-from indexcore.control.accepted.continuations import WAYS, Way
+from indexcore.control.accepted.continuations import WAYS
 from indexcore.desk import deciding, upgrading
 from indexcore.desk.desk_file import desk_folder, known_desk, read_desk
 from indexcore.desk.journal import database
 from indexcore.desk.journal.decisions import Decision, one_line
 from indexcore.desk.journal.proposals import Proposal
+from indexcore.desk.notifying import notify
 from indexcore.desk.printing import register_text
 from indexcore.desk.register.standing import Standing, read_standing
 from indexcore.english import counted, first_few
@@ -70,7 +71,7 @@ def exceptions(desk: PathLike, *, closed_too: bool = False) -> Exceptions:
                 standing = replace(standing, has_approvers=True)
         if journal.version < database.FORMAT:  # as the upgrade will number them
             carried = enumerate(upgrading.carried_over(journal), start=1)
-            standing = replace(standing, exceptions=[replace(e, number=n) for n, e in carried])
+            standing = replace(standing, records=[replace(e, number=n) for n, e in carried])
     return Exceptions(standing)
 
 
@@ -96,7 +97,7 @@ def accept(
     if continues not in (None, *WAYS):
         raise InputError(f"--continues is {continues}. Choose from {', '.join(WAYS)}.")
     asked = _decision("accept", index, date or dt.date.min, 0.0, reason, by, withdraw)
-    asked = replace(asked, continues=cast(Way | None, continues))
+    asked = replace(asked, continues=continues)
     folder, signer = desk_folder(desk), _signing_key(key, passphrase)
     if date is None:
         if until or not deciding.is_an_id(index):
@@ -162,6 +163,12 @@ def _signing_key(key: PathLike | None, passphrase: str | None) -> keys.SigningKe
 
 
 def _said(desk: PathLike, done: Sequence[Decision] | Proposal) -> str:
+    """Also sends the desk's messages, as the decision may have closed an exception."""
+    warnings = notify(read_desk(desk_folder(desk)))
+    return "\n".join([_recorded(desk, done), *(f"Warning: {each}" for each in warnings)])
+
+
+def _recorded(desk: PathLike, done: Sequence[Decision] | Proposal) -> str:
     if not isinstance(done, Proposal):
         more = len(done) - _DECISIONS_PRINTED
         rest = [f"That is followed by {counted(more, 'more decision')}."] * (more > 0)

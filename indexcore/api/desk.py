@@ -1,6 +1,6 @@
-"""A desk's morning run, and its replay."""
+"""A new desk, its morning run, and the replay of a run."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,12 @@ from indexcore.api.result import WindowLike, save_finished
 from indexcore.calendars import under_holidays
 from indexcore.desk import recording
 from indexcore.desk.checking.outcome import WORST_FIRST, Outcome
-from indexcore.desk.desk_file import desk_folder, located, read_desk
+from indexcore.desk.desk_file import FILE_NAME, desk_folder, located, read_desk
 from indexcore.desk.journal import database
 from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.runs import Run, read_results
 from indexcore.desk.morning import run_morning
+from indexcore.desk.notifying import notify
 from indexcore.desk.printing import morning_text
 from indexcore.desk.register.standing import Standing, read_standing
 from indexcore.desk.replay import (
@@ -29,8 +30,11 @@ from indexcore.desk.replay import (
     revised_earlier,
     standing_after,
 )
+from indexcore.desk.standing_facts import said_before
+from indexcore.desk.starting import write_desk
 from indexcore.errors import InputError
 from indexcore.log import LogEntry
+from indexcore.methodologies import catalogue
 
 
 class Morning:
@@ -44,9 +48,17 @@ class Morning:
         standing: Standing,
         inputs: Sequence[Path] = (),
         departures: Sequence[str] | None = None,
+        said_before: Collection[str] = (),
+        warnings: Sequence[str] = (),
     ) -> None:
         self._folder, self._run, self._outcomes = folder, run, list(outcomes)
         self._standing, self._inputs, self._departures = standing, inputs, departures
+        self._said_before, self._warnings = said_before, tuple(warnings)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Of messages that could not be sent. The run stands all the same."""
+        return self._warnings
 
     @property
     def run(self) -> int:
@@ -101,7 +113,7 @@ class Morning:
 
     def __str__(self) -> str:
         """A screenful: the indices and what is open, worst first, and then the other news."""
-        return morning_text(self.run, self._outcomes, self._standing)
+        return morning_text(self.run, self._outcomes, self._standing, self._said_before)
 
     def save(
         self, out: PathLike, *, index: str | None = None, window: WindowLike | None = None
@@ -145,6 +157,19 @@ class Morning:
             return save_finished(verdict.calculation, path, window, None, findings)
 
 
+def init(desk: PathLike, indices: Sequence[str] = ()) -> str:
+    """Writes a commented desk.toml for these built-in indices, or SFIFOC, and its folders.
+
+    Returns what to put where.
+    """
+    tickers = dict.fromkeys([indices] if isinstance(indices, str) else indices or ["SFIFOC"])
+    if any(each.lower().endswith(".toml") for each in tickers):
+        raise InputError("Give built-in indices, and add your own to desk.toml afterwards.")
+    said = write_desk(folder := Path(desk).expanduser(), [catalogue.find(e) for e in tickers])
+    opening = f"Wrote {folder / FILE_NAME}. List your indices there."
+    return "\n".join([opening, *said, f"Then run `indexcore morning {desk}`."])
+
+
 def morning(desk: PathLike, *, date: DateLike | None = None, workers: int | None = None) -> Morning:
     """Checks every index of a desk, and records the run in its journal.
 
@@ -158,7 +183,8 @@ def morning(desk: PathLike, *, date: DateLike | None = None, workers: int | None
     paths = {located(folder, p) for entry in listed.entries for p in (entry.data, entry.official)}
     run, outcomes = run_morning(listed, day, workers)
     with database.reading(folder) as kept:
-        return Morning(folder, run, outcomes, read_standing(kept, run.run), list(paths))
+        standing, said = read_standing(kept, run.run), said_before(kept, run.run)
+    return Morning(folder, run, outcomes, standing, list(paths), None, said, notify(listed))
 
 
 def replay(desk: PathLike, run: int | str, *, index: str | None = None) -> Morning:
@@ -172,12 +198,10 @@ def replay(desk: PathLike, run: int | str, *, index: str | None = None) -> Morni
         results = read_results(kept, found.run)
         results = [named(index, results, f"Run {found.run}")] if index else results
         outcomes, departures = replayed(kept, found, results)
-        standing = standing_after(kept, found, outcomes)
+        standing, said = standing_after(kept, found, outcomes), said_before(kept, found.run)
     if index:
         own = [
-            each
-            for each in standing.exceptions
-            if each.entry in (results[0].entry, results[0].label)
+            each for each in standing.records if each.entry in (results[0].entry, results[0].label)
         ]
-        standing = replace(standing, exceptions=own, pending=())
-    return Morning(folder, found, outcomes, standing, departures=departures)
+        standing = replace(standing, records=own, pending=())
+    return Morning(folder, found, outcomes, standing, departures=departures, said_before=said)

@@ -23,6 +23,18 @@ _ROWS_SHOWN = 30
 
 
 @commands.command()
+def init(
+    desk: Annotated[Path, typer.Argument(metavar="DESK", help="A new folder.")],
+    indices: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[INDEX]...", help="The built-in indices to list. Default: SFIFOC."),
+    ] = None,
+) -> None:
+    """Start a desk: write a commented desk.toml and its folders."""
+    print(indexcore.init(desk, indices or ()))
+
+
+@commands.command()
 def morning(
     desk: Desk,
     date: Annotated[
@@ -58,6 +70,8 @@ def morning(
     with console.working():
         done = indexcore.morning(desk, date=date, workers=workers)
     _print(done, as_json)
+    for warning in done.warnings:
+        console.tell(f"Warning: {warning}")
     try:
         passed = _saved(done, out, None, None, as_json)
     except IndexcoreError as error:

@@ -53,7 +53,7 @@ def joined(definition: Definition, data: MarketData, held: MarketData, name: str
         seam = old.values[old.dates == new.dates[0]]
         if seam.size and not np.isclose(seam[0], new.values[0], rtol=1e-12, atol=0):
             both = {"now": float(new.values[0]), "was": float(seam[0])}
-            log.append(_SEAM.about(need.id, as_date(new.dates[0]), source=name, **both))
+            log.append(_SEAM.about(need.id, as_date(new.dates[0]), None, source=name, **both))
     tables = dict(data.tables)
     if "prices" in tables:
         tables["prices"] = _prices(definition, data, held.tables["prices"], name)

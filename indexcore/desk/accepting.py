@@ -15,8 +15,8 @@ from indexcore.desk.journal.database import Additions, Journal
 from indexcore.desk.journal.decisions import NO_LEVEL, Decision, in_force
 from indexcore.desk.journal.register import ExceptionRecord, read_exceptions
 from indexcore.desk.journal.runs import last_runs, read_results
-from indexcore.desk.morning import Receivers, Share
 from indexcore.desk.planning import Task, planned
+from indexcore.desk.receivers import Receivers, Share
 from indexcore.desk.register.setups import read_setups
 from indexcore.desk.replay import named
 from indexcore.english import first_few

@@ -16,7 +16,13 @@ from indexcore.desk.journal.proposals import (
     pending_proposals,
     read_proposals,
 )
-from indexcore.desk.journal.register import ExceptionRecord, add_note, read_exceptions, record
+from indexcore.desk.journal.register import (
+    ExceptionRecord,
+    add_note,
+    merged,
+    read_exceptions,
+    record,
+)
 from indexcore.desk.register.setups import Setup, read_setups, write_setups
 from indexcore.english import first_few
 from indexcore.errors import InputError
@@ -45,7 +51,9 @@ def accept_by_id(
             raise InputError(f"{found.id} is no accepted break or missing level.")
         if found.state != "open" and not asked.withdrawn:
             raise InputError(f"{found.id} is closed already, so nothing was recorded.")
-        return _decide(journal, desk, [accepting.of_exception(found, asked)], key)
+        groups = merged(read_exceptions(journal, only_open=False))
+        (records,) = (each for each in groups if found in each)
+        return _decide(journal, desk, [accepting.of_exception(e, asked) for e in records], key)
 
 
 def override(

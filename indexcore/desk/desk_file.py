@@ -4,6 +4,7 @@ import datetime as dt
 import math
 import os
 import posixpath
+import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -23,6 +24,7 @@ FILE_NAME = "desk.toml"
 FORMAT = 1
 
 _REQUIRED = {"index": "SFIFOC", "data": "data/funds", "official": "official/SFIFOC.csv"}
+_OF_THE_DESK = ("approvers", "notify", "deadline")
 _OPTIONAL = ("tolerance", "anchor", "settings", "levels")
 
 
@@ -59,6 +61,8 @@ class DeskFile:
     folder: Path
     entries: Sequence[Entry]
     approvers: str | None = None  # the folder of their public keys
+    notify: Sequence[str] = ()  # the environment variables that hold addresses
+    deadline: dt.time | None = None
 
 
 def desk_folder(desk: str | os.PathLike[str]) -> Path:
@@ -89,7 +93,7 @@ def located(folder: Path, path: str) -> Path:
 def read_desk(folder: Path) -> DeskFile:
     path = folder / FILE_NAME
     if not path.is_file():
-        raise InputError(f"{folder} has no {FILE_NAME}. `indexcore demo` writes an example.")
+        raise InputError(f"{folder} has no {FILE_NAME}. `indexcore init` writes one.")
     try:
         content = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
@@ -104,14 +108,34 @@ def read_desk(folder: Path) -> DeskFile:
             f"{path} has format {content['format']!r}, and this version reads format {FORMAT}. "
             f"Write `format = {FORMAT}`, without quotes, or upgrade indexcore."
         )
-    _refuse_unknown(str(path), content, ("format", "approvers", "indices"))
+    _refuse_unknown(str(path), content, ("format", *_OF_THE_DESK, "indices"))
     tables = content.get("indices")
     if not (tables and isinstance(tables, list) and all(isinstance(t, dict) for t in tables)):
         raise InputError(f"{path} lists no index. Begin each one with a line [[indices]].")
     entries = [_entry(f"{path}, entry {n}", table) for n, table in enumerate(tables, start=1)]
-    if "approvers" not in content:
-        return DeskFile(folder, entries)
-    return DeskFile(folder, entries, normal_path(_text(str(path), content, "approvers", "keys")))
+    keys = "approvers" in content and normal_path(_text(str(path), content, "approvers", "keys"))
+    variables = _variables(path, content.get("notify", []))
+    return DeskFile(
+        folder, entries, keys or None, variables, _deadline(path, content.get("deadline"))
+    )
+
+
+def _variables(path: Path, given: Any) -> list[str]:
+    names = given if isinstance(given, list) else [given]
+    if not all(isinstance(each, str) and re.fullmatch(r"[A-Za-z_]\w*", each) for each in names):
+        # What stands there may be an address with its password, so it is not quoted.
+        raise InputError(
+            f"{path}: notify takes the names of environment variables, as notify = "
+            '["INDEXCORE_NOTIFY"]. Put the address itself in that variable.'
+        )
+    return names
+
+
+def _deadline(path: Path, given: Any) -> dt.time | None:
+    try:
+        return None if given is None else dt.time.fromisoformat(str(given)).replace(tzinfo=None)
+    except ValueError:
+        raise InputError(f'{path}: deadline is {given}. Give a time of day, as "09:00".') from None
 
 
 def _text(place: str, table: Mapping[str, Any], key: str, example: str) -> str:
@@ -125,8 +149,8 @@ def _text(place: str, table: Mapping[str, Any], key: str, example: str) -> str:
 def _entry(place: str, table: dict[str, Any]) -> Entry:
     if table.get("index"):
         place += f" ({table['index']})"
-    if "approvers" in table:
-        raise InputError(f"{place} has approvers. Move that line above the first [[indices]].")
+    for key in table.keys() & _OF_THE_DESK:
+        raise InputError(f"{place} has {key}. Move that line above the first [[indices]].")
     _refuse_unknown(place, table, (*_REQUIRED, *_OPTIONAL))
     for key, example in _REQUIRED.items():
         if key not in table:

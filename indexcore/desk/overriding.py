@@ -10,8 +10,8 @@ from indexcore.desk.desk_file import DeskFile, normal_path
 from indexcore.desk.journal.database import Additions, Journal, JournalError
 from indexcore.desk.journal.decisions import Decision, in_force
 from indexcore.desk.journal.feeds import FeedName, read_deliveries
-from indexcore.desk.morning import Receivers, Share
 from indexcore.desk.planning import Task, planned
+from indexcore.desk.receivers import Receivers, Share
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs.parsing.cells import key

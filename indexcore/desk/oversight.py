@@ -83,8 +83,8 @@ def period(journal: Journal, first: dt.date | None, last: dt.date | None) -> Per
     return Period(
         first,
         last,
-        _days(journal, within, standing.exceptions, first, last),
-        replace(standing, exceptions=list(filter(belongs, standing.exceptions))),
+        _days(journal, within, standing.records, first, last),
+        replace(standing, records=list(filter(belongs, standing.records))),
         [row for row in journal.select(query) if row[0] in numbers],
         [e for e in read_decisions(journal) if e.after_run in numbers or first <= e.date <= last],
         [e for e in proposals if e.number in after and (e.setups or e.state != "approved")],

@@ -40,6 +40,7 @@ class Task:
     error: str = ""
     work: int = 1  # in fund indices
     account: Account | None = None  # set for a morning's run
+    has_peers: bool = False  # on its source of data, with which it may share a break's cause
     # Set if the files are shared with another process's tasks, and were read for all of them.
     inputs: Received | None = None
     levels: Received | None = None

@@ -5,13 +5,17 @@ from collections.abc import Collection, Iterator, Sequence
 from indexcore.desk.checking.outcome import Outcome, tally, worst_first
 from indexcore.desk.register.lines import Line, grouped_lines, headline, single_lines
 from indexcore.desk.register.standing import Standing
+from indexcore.desk.standing_facts import identity
 from indexcore.english import counted, first_few
 
 _INDICES, _OPEN, _OF_A_KIND = 10, 6, 4  # lines that are printed
 _WHERE = "in the report (--out) and in the JSON (--json)"
 
 
-def morning_text(run: int, outcomes: Sequence[Outcome], standing: Standing) -> str:
+def morning_text(
+    run: int, outcomes: Sequence[Outcome], standing: Standing, said_before: Collection[str]
+) -> str:
+    """Warnings that were `said_before` are left to the report and the JSON."""
     ordered = worst_first(outcomes)
     simulated = " (simulated data)" * any(each.simulated for each in outcomes)
     lines = [f"Run {run}: {tally([each.shown for each in ordered])}{simulated}"]
@@ -21,7 +25,7 @@ def morning_text(run: int, outcomes: Sequence[Outcome], standing: Standing) -> s
     lines += [*filter(None, [headline(standing)]), *open_lines(shown)]
     if more := len(every) - len(shown):
         lines.append(f"`indexcore exceptions DESK` lists all that is open, with {more:,} more.")
-    return "\n".join([*lines, *_news(ordered)])
+    return "\n".join([*lines, *_news(ordered, said_before)])
 
 
 def register_text(standing: Standing) -> str:
@@ -74,7 +78,7 @@ def _aligned(rows: Sequence[Sequence[str]], right: Collection[int]) -> list[str]
     ]
 
 
-def _news(outcomes: Sequence[Outcome]) -> Iterator[str]:
+def _news(outcomes: Sequence[Outcome], said_before: Collection[str]) -> Iterator[str]:
     """Each line once, with the indices that it bears on."""
     kinds: dict[str, dict[str, list[str]]] = {
         k: {} for k in ("Revised", "Cause", "Override", "Warning")
@@ -83,8 +87,10 @@ def _news(outcomes: Sequence[Outcome]) -> Iterator[str]:
         said = [("Revised", str(revision)) for revision in reversed(each.revisions)]
         said += [("Cause", text) for text in each.in_detail()]
         for entry in each.log:
-            if entry.warning:
-                said.append(("Override" if entry.kind == "override" else "Warning", str(entry)))
+            if entry.kind == "override":
+                said.append(("Override", str(entry)))
+            elif entry.warning and identity(entry) not in said_before:
+                said.append(("Warning", str(entry)))
         for kind, text in said:
             kinds[kind].setdefault(text, []).append(each.label)
     for kind, users in kinds.items():

@@ -24,7 +24,7 @@ from indexcore.desk.journal.feeds import (
     read_revisions,
 )
 from indexcore.desk.journal.runs import Result
-from indexcore.log import LogEntry, facts_as_json, facts_from_json
+from indexcore.log import Kind, LogEntry, facts_as_json, facts_from_json
 from indexcore.methodologies import catalogue
 
 
@@ -74,15 +74,18 @@ def _changed_holidays(recorded: bytes, until: dt.date) -> list[str]:
     return changed_holidays(holidays_from_text(json.loads(recorded)), until)
 
 
-def details(outcome: Outcome, check: IndexCheck | None, diagnosis: Diagnosis) -> str:
-    content: dict[str, Any] = {
-        "explanation": outcome.explanation,
-        "causes": [asdict(cause) for cause in diagnosis.causes],
-        "remark": diagnosis.remark,
-        "revised": outcome.revised,
-        "basis": outcome.basis,
-        "register": True,  # format 1 had none, and its runs replay without it
-    }
+def _diagnosis(outcome: Outcome) -> dict[str, Any]:
+    causes = [asdict(cause) for cause in outcome.causes]
+    return {"explanation": outcome.explanation, "causes": causes, "remark": outcome.unexplained}
+
+
+def with_diagnosis(result: Result, outcome: Outcome) -> Result:
+    return result._replace(detail=as_json(result.details() | _diagnosis(outcome)))
+
+
+def _details(outcome: Outcome, check: IndexCheck | None) -> str:
+    content = _diagnosis(outcome) | {"revised": outcome.revised, "basis": outcome.basis}
+    content["register"] = True  # format 1 had none, and its runs replay without it
     if check:
         content["last_checked"] = check.case.last_checked
         content["last_matched"] = check.case.last_matched
@@ -100,10 +103,26 @@ def details(outcome: Outcome, check: IndexCheck | None, diagnosis: Diagnosis) ->
     return as_json({key: value for key, value in content.items() if value})
 
 
-def result_row(run: int, position: int, entry: str, outcome: Outcome, *rest: Any) -> Result:
+def result_row(
+    run: int,
+    position: int,
+    entry: str,
+    outcome: Outcome,
+    setup: str | None,
+    check: IndexCheck | None,
+) -> Result:
     levels = outcome.replica, outcome.official, iso(outcome.first_break)
     named = entry, outcome.label, outcome.index
-    return Result(run, position, *named, iso(outcome.date), outcome.status, *levels, *rest)
+    return Result(
+        run,
+        position,
+        *named,
+        iso(outcome.date),
+        outcome.status,
+        *levels,
+        setup,
+        _details(outcome, check),
+    )
 
 
 def revisions_since(journal: Journal, check: IndexCheck, after: int, run: int) -> list[Revision]:
@@ -159,9 +178,11 @@ def recorded_check(
     return IndexCheck(case, received), holidays_from_text(journal.json(setup["holidays"]))
 
 
-def _log_entry(*line: Any) -> LogEntry:
+def _log_entry(
+    kind: Kind, subject: str, message: str, first: str | None, last: str | None, *rest: Any
+) -> LogEntry:
     """Format 1 kept no code and no facts."""
-    kind, subject, message, first, last, warning, code, facts = (*line, "", {})[:8]
+    warning, code, facts = rest if len(rest) > 1 else (*rest, "", {})
     days = from_iso(first), from_iso(last)
     return LogEntry(kind, subject, message, *days, warning, code, facts_from_json(facts))
 

@@ -9,13 +9,12 @@ from cachetools import LRUCache
 from indexcore import progress
 from indexcore.calendars import under_holidays
 from indexcore.desk import recording
-from indexcore.desk.checking.outcome import Outcome
+from indexcore.desk.checking.outcome import Outcome, failed
 from indexcore.desk.checking.summing_up import outcome_of
 from indexcore.desk.journal.database import Journal, JournalError, iso
 from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.register import ExceptionRecord, by_entry, read_exceptions
 from indexcore.desk.journal.runs import Result, Run, read_results, read_runs
-from indexcore.desk.morning import failed
 from indexcore.desk.register.standing import Standing, read_standing
 from indexcore.desk.register.status import with_register
 from indexcore.english import first_few
@@ -81,7 +80,7 @@ def replayed(
         except JournalError:
             raise
         except InputError as error:
-            outcome = replace(outcome, explanation=str(error))
+            outcome = replace(outcome, remarks=str(error))
         outcomes.append(outcome)
         departures += _departure(result, outcome, run)
     return outcomes, departures
@@ -111,7 +110,7 @@ def standing_after(journal: Journal, run: Run, outcomes: Sequence[Outcome]) -> S
                 own = replace(own, kind="break", date=known.date, official=known.official)
                 own = replace(own, points=points, decimals=each.decimals)
             found.append(replace(own, entry=each.label))
-    return replace(standing, exceptions=found)
+    return replace(standing, records=found)
 
 
 def changes_of_the_day(journal: Journal, run: Run) -> list[ExceptionRecord]:

@@ -3,8 +3,10 @@
 import json
 
 import pytest
+import tomli_w
 
-from tests.desk.helpers import MONDAY, NAV, TUESDAY
+from tests import funds
+from tests.desk.helpers import MONDAY, NAV, TUESDAY, published
 
 
 def test_json_and_exit_statuses(desk, run):
@@ -41,3 +43,31 @@ def test_a_folder_that_is_no_desk_gets_no_journal(run, tmp_path, command):
     done = run(command, tmp_path)
     assert (done.status, list(tmp_path.iterdir())) == (2, [])
     assert "desk.toml" in done.err
+
+
+def test_init_writes_a_desk_that_works_once_its_files_are_there(run, tmp_path):
+    folder = tmp_path / "new desk"
+    done = run("init", folder, "sfifoc", "SOLGGDP")
+    assert all(word in done.out for word in (NAV, "prices", "SOLGGDP"))
+    assert run("init", folder).status == 2
+    text = (folder / "desk.toml").read_text("utf-8").rpartition("[[indices]]")[0]
+    settings = tomli_w.dumps({"indices": {"settings": funds.STARTS["SFIFOC"]}})
+    (folder / "desk.toml").write_text(text + settings, "utf-8")
+    funds.series()[:MONDAY].to_csv(folder / "data/funds/download.csv")
+    published("SFIFOC")[:MONDAY].to_csv(folder / "official/SFIFOC/levels.csv")
+    assert run("morning", folder, "--date", MONDAY).status == 0
+
+
+def test_a_standing_fact_is_printed_once_and_stays_in_the_log(desk):
+    printed = []
+    for day in (MONDAY, TUESDAY):
+        found = desk.keep("SOBGFDVT").check(day)
+        printed.append("Warning: EONIA" in str(desk.last))
+        assert "EONIA" in str(found["log"])
+    assert printed == [True, False]
+    assert len(str(desk.last).splitlines()) == 3
+
+
+def test_waiting_on_a_day_without_any_value_says_how_to_declare_a_holiday(desk):
+    desk.keep("SFIFOC").deliver(MONDAY)
+    assert f"extra_holidays = [{TUESDAY}]" in desk.morning(TUESDAY)["SFIFOC"]["explanation"]

@@ -53,7 +53,7 @@ def test_the_report_shows_the_morning(desk, report):
     statuses = {"SFIFOC": "OLDER BREAK", "SOBGFDVT": "WAITING", "SOLGPB12": "MATCH"}
     assert report.name == f"{WEDNESDAY} run 3.xlsx"
     headline, *below = rows(report, "Summary", 4)
-    assert headline[0].startswith("Open: 1 break, 1 missing level. The break is ")
+    assert headline[0].startswith("Open: 2 breaks, 1 missing level. The largest is ")
     assert headline[0].endswith("The oldest is 1 day old.")
     opened, awaited, *levels = [row for row in below if row[0] in statuses]
     assert (opened[:2], opened[3:5], awaited[:2]) == (

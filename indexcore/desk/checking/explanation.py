@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from indexcore.arrays import DAY, as_date, as_day
+from indexcore.control.findings import Cause
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.checking.outcome import Diagnosis
 from indexcore.english import first_few
@@ -21,19 +22,15 @@ _ADVICE = {  # by the kind of the leading cause
 }
 
 
-def explanation(check: IndexCheck, diagnosis: Diagnosis) -> Iterator[str]:
-    day, verdict = check.case.day, check.verdict
+def remarks(check: IndexCheck, diagnosis: Diagnosis) -> Iterator[str]:
+    day = check.case.day
     if check.status == "closed":
         yield "The index has no level on this day."
         if check.case.definition.calendar().days(day, day).size:
             unpriced = [each.id for each in check.prices(day) if as_day(day) not in each.dates]
             yield from (f"There is no price of {each}." for each in unpriced[:_NAMED])
-    if days := verdict.open_breaks:
-        if days[0] != day:
-            yield f"Open since {days[0]}."
-        yield why_it_broke(check, diagnosis, days[0])
-        if len(separate := {cause.date for cause in diagnosis.causes} - {""}) > 1:
-            yield f"There are {len(separate)} separate breaks."
+    if len(separate := {cause.date for cause in diagnosis.causes} - {""}) > 1:
+        yield f"There are {len(separate)} separate breaks."
     if check.status != "closed":
         yield from _what_is_lacking(check)
     if check.status == "match":
@@ -47,12 +44,15 @@ def why_it_broke(check: IndexCheck, diagnosis: Diagnosis, day: dt.date) -> str:
     return cause.headline if cause else diagnosis.remark or "No cause was found."
 
 
+def advice_on(cause: Cause | None) -> str:
+    return _ADVICE.get(cause.kind if cause and not cause.needed else "", _COMPARE)
+
+
 def advice(check: IndexCheck, diagnosis: Diagnosis) -> str:
     if days := check.verdict.open_breaks:
         if _missed_days(check, days[0]):
             return "Supply the prices of those days, and run the morning again."
-        cause = diagnosis.leading(days[0])
-        return _ADVICE.get(cause.kind if cause and not cause.needed else "", _COMPARE)
+        return advice_on(diagnosis.leading(days[0]))
     if check.status != "waiting":
         return ""
     if check.received.absent:
@@ -69,6 +69,11 @@ def _what_is_lacking(check: IndexCheck) -> Iterator[str]:
         lacking.insert(0, "the official level" + "".join(f" (the last is of {d})" for d in last))
     if lacking:
         yield f"Still waiting for {first_few(lacking, _NAMED)}."
+    if verdict.replica_on(day) is None and verdict.official_on(day) is None:
+        yield (
+            "If that day is a holiday, add this to the index's entry in desk.toml: "
+            f"settings = {{ extra_holidays = [{day}] }}"
+        )
     yield from check.received.absent
     if not verdict.late and (filled := _filled_on_the_day(check)):
         yield f"The level uses an earlier value of {first_few(filled, _NAMED)}."

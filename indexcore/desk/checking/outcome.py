@@ -64,8 +64,9 @@ class Outcome:
     label: str  # the ticker, with #2 and so on if the desk has it more than once
     date: dt.date | None
     status: Status
-    explanation: str = ""
+    remarks: str = ""  # all that explains the status, but for `why`
     advice: str = ""
+    why: str = ""  # the first break that today's files show has arisen
     replica: float | None = None
     official: float | None = None
     decimals: int = 2
@@ -83,6 +84,12 @@ class Outcome:
     anchor: dt.date | None = None
     simulated: bool = False
     note: str = ""  # what the supplier says of the data
+
+    @property
+    def explanation(self) -> str:
+        since = next((each.date for each in self.breaks if not each.accepted_by), self.date)
+        said = f"Open since {since}." * (since != self.date), self.why, self.remarks
+        return " ".join(filter(None, said))
 
     @property
     def difference(self) -> float | None:
@@ -150,6 +157,11 @@ class Outcome:
             "simulated": self.simulated,
         }
         return {key: _as_json(value) for key, value in content.items()}
+
+
+def failed(ticker: str, label: str, day: dt.date | None, why: str) -> Outcome:
+    advice = "Correct that, and run the morning again."
+    return Outcome(ticker, label, day, "error", " ".join(why.split("\n")), advice)
 
 
 def shown_status(

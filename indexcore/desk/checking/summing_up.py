@@ -8,7 +8,7 @@ import numpy as np
 
 from indexcore.arrays import as_date
 from indexcore.control.verdict import Verdict
-from indexcore.desk.checking.explanation import advice, explanation
+from indexcore.desk.checking.explanation import advice, remarks, why_it_broke
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.checking.outcome import RECENT_DAYS, Break, Diagnosis, Moved, Outcome
 from indexcore.desk.journal.feeds import Revision
@@ -38,13 +38,14 @@ def outcome_of(
         note=received.note,
     )
     if not check.has_started:
-        return replace(outcome, explanation=f"The index starts on {rules.start_date}.")
+        return replace(outcome, remarks=f"The index starts on {rules.start_date}.")
     verdict = check.verdict
     anchor, recent = verdict.calculation.definition.anchor, slice(-RECENT_DAYS, None)
     differences = (verdict.found.difference[recent] + 0.0).tolist()
     return replace(
         outcome,
-        explanation=" ".join(explanation(check, diagnosis)),
+        remarks=" ".join(remarks(check, diagnosis)),
+        why="".join(why_it_broke(check, diagnosis, day) for day in verdict.open_breaks[:1]),
         advice=advice(check, diagnosis),
         replica=verdict.replica_on(case.day),
         official=verdict.official_on(case.day),

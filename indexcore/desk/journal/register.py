@@ -44,6 +44,8 @@ class ExceptionRecord:
     tolerance: float = 0.0
     anchor: dt.date | None = None
     others: tuple[str, ...] = ()  # the labels of further indices that it bears on
+    shared: str = ""  # the same for all the records of one fault, which count as one exception
+    noticed: dt.date | None = None  # the day of the newest value that a doubt is about
     simulated: bool = False
     number: int = 0  # 0 until it is in the journal
     state: State = "open"
@@ -84,6 +86,19 @@ def basis_points(points: float | None, level: float | None) -> float | None:
     return round(1e4 * points / level, 2) + 0.0 if points is not None and level else None
 
 
+def shared_key(*fault: object) -> str:
+    return as_json(fault)
+
+
+def merged(records: Iterable[ExceptionRecord]) -> list[list[ExceptionRecord]]:
+    """The records of each exception. It goes by the id of the first."""
+    groups: dict[object, list[ExceptionRecord]] = {}
+    for at, each in enumerate(records):
+        key = (each.shared, each.state, each.closed) if each.shared else at
+        groups.setdefault(key, []).append(each)
+    return list(groups.values())
+
+
 def record(journal: Journal, run: int, changed: Iterable[ExceptionRecord]) -> list[ExceptionRecord]:
     """Adds their present states, as from `run`. New ones get their numbers."""
     time, recorded = now(), []
@@ -121,8 +136,8 @@ def read_exceptions(
 
 def _from_row(*row: Any) -> ExceptionRecord:
     fields = dict(zip(_COLUMNS, row, strict=False)) | json.loads(row[-1])
-    for name in ("date", "anchor"):
-        fields[name] = from_iso(fields[name])
+    for name in ("date", "anchor", "noticed"):
+        fields[name] = from_iso(fields.get(name))
     return ExceptionRecord(
         **{"code": "", "summary": ""} | fields | {"others": tuple(fields["others"])}
     )

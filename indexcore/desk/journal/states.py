@@ -4,7 +4,7 @@ from typing import Any, Literal, TypeAlias
 
 from indexcore.desk.journal.database import Additions, Journal
 
-Name: TypeAlias = Literal["coverage", "setups seen", "setups approved", "approvers"]
+Name: TypeAlias = Literal["coverage", "setups seen", "setups approved", "warnings", "told"]
 
 
 def read_state(journal: Journal, name: Name, run: int | None = None) -> dict[str, Any]:

@@ -23,6 +23,11 @@ class Coverage:
     since: dt.date
     marks: str = ""  # one for each calendar day from `since` on
 
+    @property
+    def last_day(self) -> dt.date:
+        """The last that a run has marked."""
+        return self.since + dt.timedelta(len(self.marks) - 1)
+
     def days(self, *marks: str) -> Dates:
         wanted = np.isin(self._as_array(), [ord(mark) for mark in marks])
         return as_day(self.since) + np.flatnonzero(wanted) * DAY

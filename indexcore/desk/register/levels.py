@@ -14,12 +14,13 @@ from typing import Any
 import numpy as np
 
 from indexcore.arrays import DAY, Dates, as_date, as_day, as_days
+from indexcore.control.repeated_file import REPEATED_FILE
 from indexcore.control.verdict import Verdict
 from indexcore.desk.checking.case import Case
 from indexcore.desk.checking.explanation import why_it_broke
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.checking.outcome import Diagnosis
-from indexcore.desk.journal.register import ExceptionRecord
+from indexcore.desk.journal.register import ExceptionRecord, shared_key
 from indexcore.desk.register.coverage import CONFIRMED, HELD, NOT_DUE, UNSETTLED, Coverage, due
 from indexcore.english import first_few
 from indexcore.errors import InputError
@@ -38,6 +39,8 @@ class Account:
     coverage: Coverage | None = None  # None before its first run
     exceptions: Sequence[ExceptionRecord] = ()  # after a run, also those that it closed
     is_approved: bool = True  # a set-up that waits for approval confirms and closes nothing
+    source: str = ""  # of its data
+    doubts: Sequence[ExceptionRecord] = ()  # the open ones that it was the first to raise
 
     @property
     def open(self) -> list[ExceptionRecord]:
@@ -59,7 +62,7 @@ def after_an_error(account: Account, case: Case) -> Account:
     account, last = _begun(account, case), _last_owed(case)
     assert account.coverage
     calendar = case.definition.calendar()
-    first = account.coverage.since + dt.timedelta(len(account.coverage.marks))
+    first = account.coverage.last_day + dt.timedelta(1)
     days = calendar.days(max(first, case.definition.start_date), last)
     owed = np.setdiff1d(due(days, case.schedule, calendar, last), _dealt_with(account, case))
     said = "The index could not be checked."
@@ -98,7 +101,7 @@ def _begun(account: Account, case: Case) -> Account:
 
 
 def _dealt_with(account: Account, case: Case) -> Dates:
-    return as_days([each.date for each in (*account.open, *case.acceptances)])
+    return as_days([each.date for each in account.open] + [each.date for each in case.acceptances])
 
 
 @dataclass(frozen=True)
@@ -224,6 +227,8 @@ class _Reckoning:
         found, cause = self.verdict.adjusted.found, self.diagnosis.leading(day)
         points = next(iter(found.difference[found.days == as_day(day)].tolist()), None)
         record = replace(self._record(day), kind="break", points=points)
+        if cause and cause.code == REPEATED_FILE:
+            record = replace(record, shared=shared_key(self.before.source, REPEATED_FILE, day))
         if day not in self.verdict.open_breaks:
             return replace(record, code="carried", summary="It carries on an earlier break's gap.")
         first = self.verdict.open_breaks[0]
@@ -246,7 +251,9 @@ class _Reckoning:
             return replace(record, code="no-official-level", summary="No official level has come.")
         if late := [each for each in verdict.late if each.affects <= day]:
             said = f"The level cannot be judged without {first_few(late, _NAMED)}."
-            return replace(record, code="late-input", subject=late[0].subject, summary=said)
+            subject = late[0].subject
+            shared = shared_key(self.before.source, "late", subject, day)
+            return replace(record, code="late-input", subject=subject, summary=said, shared=shared)
         if self._anchor and day <= self._anchor:
             said = f"The check is anchored on {self._anchor}, so this level was never compared."
             return replace(record, code="before-the-anchor", summary=said)

@@ -1,5 +1,6 @@
 """The end of a run: its findings enter the register."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from indexcore.desk import recording
@@ -9,20 +10,35 @@ from indexcore.desk.journal.proposals import let_lapse, pending_proposals
 from indexcore.desk.journal.register import ExceptionRecord, by_entry, read_exceptions, record
 from indexcore.desk.journal.states import read_state, write_state
 from indexcore.desk.register.coverage import Coverage
+from indexcore.desk.register.doubts import Doubted, new_doubts
 from indexcore.desk.register.levels import Account, after_its_removal
 from indexcore.desk.register.setups import read_setups
 
 
 def read_accounts(journal: Journal) -> dict[str, Account]:
     """Of every entry that the desk has ever checked."""
-    exceptions, setups = by_entry(read_exceptions(journal)), read_setups(journal, "setups seen")
+    every, setups = read_exceptions(journal), read_setups(journal, "setups seen")
+    levels, doubts = by_entry(every), defaultdict(list)
+    for each in every:
+        doubts[each.entry] += [each] * (each.kind == "input")
     return {
-        entry: Account(entry, setups[entry].label, Coverage.from_json(content), exceptions[entry])
+        entry: Account(
+            entry,
+            setups[entry].label,
+            Coverage.from_json(content),
+            levels[entry],
+            doubts=doubts[entry],
+        )
         for entry, content in read_state(journal, "coverage").items()
     }
 
 
-def settle(journal: Journal, before: Mapping[str, Account], checked: Sequence[Account]) -> None:
+def settle(
+    journal: Journal,
+    before: Mapping[str, Account],
+    checked: Sequence[Account],
+    doubts: Sequence[Doubted],
+) -> None:
     """`checked` are the accounts of the indices that are on the desk, after their check."""
     after, decisions = {each.entry: each for each in checked}, in_force(journal)
     for entry in before.keys() - after.keys():
@@ -31,7 +47,11 @@ def settle(journal: Journal, before: Mapping[str, Account], checked: Sequence[Ac
     known = {each.number: each for account in before.values() for each in account.exceptions}
     now = [each for account in after.values() for each in account.exceptions]
     changed = [each for each in now if known.get(each.number) != each]
-    record(journal, journal.last_run() + 1, sorted(changed, key=lambda each: each.date))
+    changed.sort(key=lambda each: each.date)
+    changed += [mended for each in doubts for mended in each.mended]
+    if any(each.doubts for each in doubts):
+        changed += new_doubts(doubts, read_exceptions(journal, only_open=False))
+    record(journal, journal.last_run() + 1, changed)
     coverage = {entry: each.coverage.as_json() for entry, each in after.items() if each.coverage}
     write_state(journal, "coverage", coverage)
     _end_needless_proposals(journal, {each.number: each for each in now})

@@ -2,24 +2,35 @@
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 from indexcore.desk.journal.database import Journal, from_iso, iso
 from indexcore.desk.journal.proposals import Proposal, pending_proposals
-from indexcore.desk.journal.register import ExceptionRecord, Note, read_exceptions, read_notes
+from indexcore.desk.journal.register import (
+    ExceptionRecord,
+    Note,
+    merged,
+    read_exceptions,
+    read_notes,
+)
 from indexcore.desk.journal.states import read_state
 from indexcore.desk.register.setups import THE_DESK
 
 
 @dataclass(frozen=True)
 class Standing:
-    exceptions: Sequence[ExceptionRecord]  # oldest first
+    records: Sequence[ExceptionRecord]  # oldest first
     pending: Sequence[Proposal]
     notes: Mapping[int, Sequence[Note]]
     day: dt.date | None  # the latest that the desk has checked, to which ages are counted
     has_approvers: bool = False
+
+    @cached_property
+    def exceptions(self) -> list[ExceptionRecord]:
+        """One record for each fault, with all its indices and the largest of its sizes."""
+        return [_as_one(group) for group in merged(self.records)]
 
     @cached_property
     def _waiting_for_approval(self) -> set[int]:
@@ -78,6 +89,17 @@ class Standing:
             "reason": each.reason or None,
             "simulated": each.simulated,
         }
+
+
+def _as_one(group: Sequence[ExceptionRecord]) -> ExceptionRecord:
+    first, *others = group
+    if not others:
+        return first
+    largest = max(group, key=lambda each: abs(each.basis_points or 0))
+    levels = {
+        name: getattr(largest, name) for name in ("replica", "official", "points", "decimals")
+    }
+    return replace(first, others=tuple(each.label for each in others), **levels)
 
 
 def read_standing(journal: Journal, run: int | None = None, *, only_open: bool = True) -> Standing:

@@ -40,16 +40,16 @@ def with_register(outcome: Outcome, check: IndexCheck, open: Sequence[ExceptionR
 
 
 def _saying(outcome: Outcome, said: str, advice: str) -> Outcome:
-    explanation = f"{outcome.explanation} {said}".strip()
-    return replace(outcome, explanation=explanation, advice=outcome.advice or advice)
+    remarks = f"{outcome.remarks} {said}".strip()
+    return replace(outcome, remarks=remarks, advice=outcome.advice or advice)
 
 
 def _if_nothing_is_awaited(outcome: Outcome, check: IndexCheck) -> Outcome:
     case = check.case
     if any(each.date == case.day for each in case.acceptances):
         said = "It is accepted that this day's level is not confirmed."
-        return replace(outcome, status="closed", basis="accepted", explanation=said, advice="")
+        return replace(outcome, status="closed", basis="accepted", remarks=said, advice="")
     if not due(as_days([case.day]), case.schedule, case.definition.calendar(), case.day).size:
         said = f"No official level is due, as the index gets only {case.schedule} levels."
-        return replace(outcome, status="closed", explanation=said, advice="")
+        return replace(outcome, status="closed", remarks=said, advice="")
     return outcome

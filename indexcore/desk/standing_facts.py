@@ -1,0 +1,22 @@
+"""Which of a morning's warnings are news. One that the run before gave too is a standing fact."""
+
+from collections.abc import Iterable
+
+from indexcore.desk.checking.outcome import Outcome
+from indexcore.desk.journal.database import Journal, as_json
+from indexcore.desk.journal.states import read_state, write_state
+from indexcore.log import LogEntry
+
+
+def identity(entry: LogEntry) -> str:
+    """It stays while the run of days that the entry covers grows."""
+    return as_json([entry.kind, entry.code, entry.subject, entry.first or entry.message])
+
+
+def note_warnings(journal: Journal, outcomes: Iterable[Outcome]) -> None:
+    said = {identity(entry) for each in outcomes for entry in each.log if entry.warning}
+    write_state(journal, "warnings", dict.fromkeys(sorted(said)))
+
+
+def said_before(journal: Journal, run: int) -> set[str]:
+    return set(read_state(journal, "warnings", run - 1))
