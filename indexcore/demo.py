@@ -7,6 +7,8 @@ from pathlib import Path
 import pandas as pd
 
 from indexcore import progress
+from indexcore.arrays import as_date
+from indexcore.control.edits import Override, overridden
 from indexcore.files import atomic
 from indexcore.inputs.loading import load
 from indexcore.methodologies import catalogue
@@ -19,6 +21,7 @@ from indexcore.spreadsheet.style import SIMULATED
 
 _STALE_FUND, _STALE_DAY = "LU0119176310", "2023-12-20"
 _OFFICIAL_DAYS = 60
+_BOND_INDEX = "SOLERPTR"
 
 _DESK_INDICES = ("SFIFOC", "SOBGFDVT", "SOLGPB12")
 _MORNINGS = ("2023-12-19", "2023-12-20", "2023-12-21")
@@ -38,6 +41,8 @@ def write_inputs(out: Path) -> dict[str, Path]:
         folders |= {definition.ticker: folder for definition in definitions}
     series = simulated_series(LAST_DAY)
     _write(out / "simulated-break", _with_a_stale_nav(series))
+    _write(out / "simulated-provider", _files_of_the_provider(series, folders[_BOND_INDEX]))
+    _write(out / "simulated-second-source", {"series": series.tail(_WINDOW_DAYS).reset_index()})
     write_desk(out / "desk", series)
     return dict(sorted(folders.items()))
 
@@ -58,6 +63,40 @@ def _with_a_stale_nav(series: pd.DataFrame) -> dict[str, pd.DataFrame]:
     stale = series[[need.id for need in definition.needs().series]].copy()
     stale.loc[_STALE_DAY, _STALE_FUND] = stale[_STALE_FUND].shift()[_STALE_DAY]
     return {"series": stale.reset_index(), "official": official.tail(_OFFICIAL_DAYS)}
+
+
+def _files_of_the_provider(series: pd.DataFrame, bond_data: Path) -> dict[str, pd.DataFrame]:
+    """SFIFOC's are right. The bond index's have a wrong price, and its pro-forma lacks a bond."""
+    funds = catalogue.built_in("SFIFOC")
+    right = catalogue.calculate(funds, load(series, funds.needs()))
+    steps = {
+        name: right.workings()[name]
+        for name in (need.id for need in funds.needs().series if need.kind == "price")
+    }
+    steps |= {
+        "Volatility": right.workings()["volatility"],
+        "Exposure": right.workings()["exposure_applied"],
+    }
+    daily = pd.DataFrame({"Date": right.days, **steps, "Level": right.published}).round(6)
+
+    bonds = catalogue.built_in(_BOND_INDEX)
+    data = load(bond_data, bonds.needs())
+    ours = catalogue.calculate(bonds, data)
+    day, held = as_date(ours.days[-1]), ours.tables()["detail"]().iloc[-1]
+    wrong = Override(held["isin"], day, round(held["bid"] + 2, 3), "A simulated error")
+    theirs = catalogue.calculate(bonds, overridden(bonds, data, wrong))
+    detail = theirs.tables()["detail"]()
+    closing = detail.loc[
+        detail["date"] == detail["date"].max(), ["date", "isin", "holding", "price", "accrued"]
+    ]
+    pro_forma = ours.tables()["pro_forma"]()[["isin", "name", "amount"]].iloc[1:]
+    return {
+        "SFIFOC_closing": daily.tail(_OFFICIAL_DAYS),
+        f"{_BOND_INDEX}_closing_{day}": closing.assign(level=theirs.published[-1]).round(
+            {"holding": 0, "accrued": 6}
+        ),
+        f"{_BOND_INDEX}_pro_forma_{day}": pro_forma,
+    }
 
 
 def write_desk(folder: Path, series: pd.DataFrame) -> None:

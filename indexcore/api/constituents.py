@@ -1,13 +1,12 @@
 """Reading what a check compares besides the official levels."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from indexcore.control.constituents.evidence import Evidence, index_of
 from indexcore.inputs.constituents.files import read_constituents
-from indexcore.inputs.constituents.second_source import read_second_source
+from indexcore.inputs.constituents.second_source import read_second_source, unread
 from indexcore.inputs.constituents.statements import ProviderFiles
 from indexcore.inputs.model import MarketData
 from indexcore.methodologies.common.definition import Definition
@@ -29,11 +28,8 @@ def read_evidence(
     if second_source is None:
         return Evidence(files), read
     second = read_second_source(second_source, definition.needs())
-    # Its gaps and doubts are not ours, so only what it could not read is passed on.
-    unread = (each for each in second.log if each.warning and each.kind == "ignored")
-    log = [replace(each, subject=f"Second source, {each.subject}") for each in unread]
     return Evidence(files, second), MarketData(
-        log=(*read.log, *log),
+        log=(*read.log, *unread(second)),
         files=(*read.files, *second.files),
         simulated=read.simulated or second.simulated,
     )

@@ -78,9 +78,15 @@ class Verdict:
         if self.adjusted.accepted:  # the levels are compared net of the accepted gap
             net = self.adjusted.for_diagnosis()
             done, official = (net[0].calculation, net[0].supplied) if net else (done, None)
+        is_own, accepted = not self.adjusted.accepted, self._accepted_as_they_stand
         return compare_files(
-            done, official, self.evidence, self.tolerance, own_levels=not self.acceptances
+            done, official, self.evidence, self.tolerance, own_levels=is_own, accepted=accepted
         )
+
+    @cached_property
+    def _accepted_as_they_stand(self) -> set[dt.date]:
+        """A file's difference can be accepted before the day's official level has come."""
+        return {e.day for e in self.acceptances if (e.level or None) == self.official_on(e.day)}
 
     @cached_property
     def file_breaks(self) -> list[dt.date]:
@@ -134,7 +140,8 @@ class Verdict:
     def basis(self, day: dt.date) -> Basis | None:
         """None if the day's level is neither confirmed nor an accepted break."""
         found, differs = self.found, as_day(day) in self._not_ours
-        if day in self.accepted_days and (differs or day in self.adjusted.accepted):
+        in_the_files = self.files and day in (*self.files.accepted, *self.files.wrong_levels)
+        if day in self.accepted_days and (differs or in_the_files or day in self.adjusted.accepted):
             return "accepted"
         if as_day(day) not in self.confirmed:
             return None

@@ -1,11 +1,12 @@
 """The causes that the provider's files or a second source show."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from indexcore.arrays import as_date
 from indexcore.control.constituents import wording
 from indexcore.control.constituents.differences import PRO_FORMA, effects_of
 from indexcore.control.constituents.own_level import Fit, OwnLevel
@@ -27,10 +28,15 @@ class Causes:
     """`gap` is our level less the provider's on `gap_day`, and zero if all levels match."""
 
     def __init__(
-        self, holdings: Holdings[Any], gap_day: np.datetime64 | None, gap: float, broken: bool
+        self,
+        holdings: Holdings[Any],
+        gap_day: np.datetime64 | None,
+        gap: float,
+        broken: bool,
+        day_of: Callable[[str, dt.date], dt.date],
     ) -> None:
         self._holdings, self._gap_day, self._gap, self._broken = holdings, gap_day, gap, broken
-        self._rules = holdings.original.definition
+        self._rules, self._day_of = holdings.original.definition, day_of
 
     def _cause(
         self,
@@ -104,9 +110,13 @@ class Causes:
         changes = [change for root in own for change in root.changes]
         size = wording.points(effect, self._rules.decimals)
         is_projected = own[0].leads[0].side == PRO_FORMA
-        explains = self._broken and is_closed and has_a_part and not is_projected
+        explains = (
+            self._broken and is_closed and has_a_part and not is_projected and bool(own[0].trial)
+        )
         if is_projected:
             predicate = "shows in the pro-forma"
+        elif not own[0].trial:
+            predicate = "is a difference whose effect cannot be calculated"
         elif not self._broken:
             predicate = "is a difference, though no level shows it"
         elif not explains:
@@ -128,6 +138,9 @@ class Causes:
             changes,
             predicate,
             earlier,
+            date=str(
+                min(self._day_of(e.side, as_date(e.date)) for root in own for e in root.leads)
+            ),
             ties=own[0].ties,
             explains=explains and not own[0].ties,
             removes=1.0 if explains and parts == 1 else max(removes, 0.0),

@@ -1,7 +1,7 @@
 """From a calculation and the provider's files to the differences, their effects and causes."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -74,11 +74,15 @@ def compare_files(
     tolerance: float = 0.0,
     *,
     own_levels: bool = True,
+    accepted: Collection[dt.date] = (),
 ) -> Comparison:
-    """`official` has the levels that can be judged. With `own_levels`, the files' count too."""
+    """`official` has the levels that can be judged. With `own_levels`, the files' count too.
+
+    A difference of an `accepted` day is no break, but still accounts for its echoes.
+    """
     progress.report("Comparing with the provider's files")
     stated = evidence.files.levels() if own_levels else None
-    return _Comparing(done, official, stated, evidence, tolerance).comparison()
+    return _Comparing(done, official, stated, evidence, tolerance).comparison(accepted, own_levels)
 
 
 class _Comparing:
@@ -174,7 +178,7 @@ class _Comparing:
         )
         return list(zip(days[apart], own[apart].tolist(), published[apart].tolist(), strict=True))
 
-    def comparison(self) -> Comparison:
+    def comparison(self, accepted: Collection[dt.date], own_levels: bool) -> Comparison:
         trial, rules = self._trial, self._done.definition
         found, last = roots(trial)
         rest = Rest(last)
@@ -183,14 +187,19 @@ class _Comparing:
         day = self._gap_day(broken, [lead.date for root in found for lead in root.leads])
         replica, level = self._levels_on(day, rest if rest.pinned and not found else None)
         gap = 0.0 if replica is None or level is None else replica - level
-        words = Causes(self._holdings, day, gap, bool(broken.size))
+        words = Causes(self._holdings, day, gap, bool(broken.size), self._evidence.day_of)
 
         differences = [
             e for root in found for e in differences_of(root, self._holdings, day, self._tolerance)
         ]
         differences += [self._of_two_levels(*each, day) for each in self._two_levels]
         is_closed = not rest.broken.size
-        causes = words.of_roots(found, is_closed)
+        day_of = self._evidence.day_of
+        waived = [e for e in differences if e.is_break and day_of(e.side, e.date) in accepted]
+        differences = [replace(e, is_break=False) if e in waived else e for e in differences]
+        causes = [
+            each for each in words.of_roots(found, is_closed) if each.date not in map(str, accepted)
+        ]
         two = [words.of_two_levels(*each, is_closed) for each in self._two_levels[::-1][:3]]
         causes = causes + two if trial.broken.size else two + causes
 
@@ -240,7 +249,9 @@ class _Comparing:
             replica=replica,
             level=level,
             own_level=own,
-            wrong_levels=tuple(self._first_wrong(only_here, rest).tolist()),
+            wrong_levels=tuple(self._first_wrong(only_here, rest).tolist()) if own_levels else (),
+            pro_forma_day=self._evidence.pro_forma_day,
+            accepted=tuple({day_of(each.side, each.date): None for each in waived}),
             is_settled=is_settled,
             levels=trial.provider_levels,
             awaited=self._awaited(compared),

@@ -66,12 +66,18 @@ class Comparison:
     unmatched: tuple[str, ...] = ()
     given: Given | None = None
     log: tuple[LogEntry, ...] = ()
+    pro_forma_day: dt.date | None = None  # as in `Evidence`
+    accepted: tuple[dt.date, ...] = ()  # the days whose differences are no breaks for that reason
     witnesses: Witnesses | None = field(default=None, repr=False)
+
+    def day_of(self, each: Difference) -> dt.date:
+        """The day whose break it is."""
+        return (each.side == PRO_FORMA and self.pro_forma_day) or each.date
 
     @property
     def breaks(self) -> list[dt.date]:
         """The days on which the files show a break, whether or not the official level does."""
-        days = {each.date for each in self.differences if each.is_break}
+        days = {self.day_of(each) for each in self.differences if each.is_break}
         return sorted(days | {*self.wrong_levels})
 
     @property

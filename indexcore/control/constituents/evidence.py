@@ -1,5 +1,6 @@
 """What there is to compare besides the official levels."""
 
+import datetime as dt
 from dataclasses import dataclass, field
 
 from indexcore.inputs.constituents.statements import Index, ProviderFiles
@@ -12,6 +13,11 @@ from indexcore.methodologies.common.definition import Definition
 class Evidence:
     files: ProviderFiles = field(default_factory=ProviderFiles)
     second_source: MarketData | None = None
+    # On a desk, the day to which a pro-forma's differences belong. Its own date may lie ahead.
+    pro_forma_day: dt.date | None = None
+
+    def day_of(self, side: str, date: dt.date) -> dt.date:
+        return (side == "pro-forma" and self.pro_forma_day) or date
 
     def __bool__(self) -> bool:
         return bool(self.files.statements or self.second_source)

@@ -14,7 +14,13 @@ import numpy as np
 
 from indexcore.control.constituents.trials import Trial, possible
 from indexcore.errors import InputError
-from indexcore.methodologies.common.holdings import Change, Disagreement, Holdings
+from indexcore.methodologies.common.holdings import (
+    MEMBERSHIP,
+    Change,
+    Disagreement,
+    Holdings,
+    entering,
+)
 
 CHANCE = 0.01  # the most that a change may owe to luck
 
@@ -25,7 +31,7 @@ _BY_CHANCE_A_MEMBER = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Root:
-    """One change, or several that entered together. Without a trial, none was found."""
+    """One change, or several that entered together. Without a trial, it cannot enter."""
 
     changes: tuple[Change, ...]
     leads: tuple[Disagreement, ...]  # the stated values that show it best
@@ -184,7 +190,7 @@ def _by_chance(removed: Iterable[Disagreement]) -> float:
     distinct = {(each.field, each.ours, each.theirs): each for each in removed}.values()
     return math.prod(
         _BY_CHANCE_A_MEMBER
-        if each.field == "membership" or math.isnan(each.ours)
+        if each.field == MEMBERSHIP or math.isnan(each.ours)
         else min(2 * each.error / abs(each.theirs - each.ours), 1.0)
         for each in distinct
     )
@@ -236,4 +242,7 @@ def _not_entered(found: Disagreement, left: list[Disagreement]) -> tuple[Root, l
     same = [each for each in left if (each.id, each.field) == (found.id, found.field)]
     others = [each for each in left if (each.id, each.field) != (found.id, found.field)]
     first = min(same, key=lambda each: each.date)
-    return Root((), (first,), tuple(each for each in same if each is not first)), others
+    change = entering(first, first.field)
+    if first.field == MEMBERSHIP:
+        change = replace(change, ours=bool(first.ours), theirs=bool(first.theirs))
+    return Root((change,), (first,), tuple(each for each in same if each is not first)), others

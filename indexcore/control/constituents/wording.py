@@ -83,7 +83,7 @@ def described(each: Difference, decimals: int) -> str:
         whose = {"ours": "our value", "theirs": "the provider's value", "neither": "a third value"}
         said.append(f"The second source has {whose[each.second_source]}.")
     if not each.is_break and each.side != SECOND_SOURCE:
-        said.append("It is within the tolerance.")
+        said.append("It is within the tolerance, or accepted.")
     return " ".join(filter(None, [*said, our_rule(each)]))
 
 

@@ -1,5 +1,6 @@
 """Finding and reading the provider's files of one index."""
 
+import datetime as dt
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -19,7 +20,7 @@ from indexcore.inputs.formats.sheet import Sheet
 from indexcore.inputs.given_data import GivenData
 from indexcore.inputs.model import MarketData
 from indexcore.inputs.parsing.cells import key
-from indexcore.inputs.parsing.file_names import is_pattern
+from indexcore.inputs.parsing.file_names import day_in, is_pattern
 from indexcore.inputs.sources import Entry, line
 from indexcore.log import LogEntry, Notice
 
@@ -42,11 +43,17 @@ class NoConstituents(InputError):
 
 
 def read_constituents(
-    source: object, index: Index, *, pro_forma: bool = False, also_read: Iterable[Path] = ()
+    source: object,
+    index: Index,
+    *,
+    pro_forma: bool = False,
+    also_read: Iterable[Path] = (),
+    since: dt.date | None = None,
 ) -> ProviderFiles:
     """The daily files, or the pro-formas, in a file, a folder, a pattern or a DataFrame.
 
-    A `sources.toml` among the files `also_read` counts too, if it names the file.
+    A `sources.toml` among the files `also_read` counts too, if it names the file. Files that are
+    named after a day before `since` are left alone.
     """
     pattern = ""
     if isinstance(source, str | os.PathLike) and is_pattern(Path(source).name):
@@ -63,6 +70,7 @@ def read_constituents(
         sheets = _named_for(sheets, lambda sheet: sheet.origin.label, index)
     sheets = _named_for(sheets, lambda sheet: sheet.origin.sheet, index)
 
+    sheets = [each for each in sheets if not (since and _is_before(each, since))]
     hints, vocabulary = entry or Entry(), Vocabulary(index.needs)
     read: list[tuple[Sheet, Statement]] = []
     strangers: list[str] = []
@@ -102,6 +110,12 @@ def _named_for(sheets: list[Sheet], name_of: Callable[[Sheet], str], index: Inde
 
     own = [sheet for sheet in sheets if has(sheet, [index.ticker])]
     return own or [sheet for sheet in sheets if not has(sheet, index.others)]
+
+
+def _is_before(sheet: Sheet, day: dt.date) -> bool:
+    """Only a date with its year first is certain."""
+    named = day_in(sheet.origin.label)
+    return bool(re.fullmatch("[0-9]{4}-[0-9]{2}-[0-9]{2}", named)) and named < day.isoformat()
 
 
 def _age(sheet: Sheet) -> float:

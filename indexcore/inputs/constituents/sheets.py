@@ -16,7 +16,15 @@ from indexcore.inputs.constituents.digits import rounding_errors
 from indexcore.inputs.constituents.headings import LABELS, OF_THE_INDEX, Header, Vocabulary
 from indexcore.inputs.constituents.statements import CASH, INDEX, Statement, error_of
 from indexcore.inputs.formats.sheet import Column, Sheet, column_of
-from indexcore.inputs.parsing.cells import Cell, as_cell, has_no_value, is_isin, key, shown
+from indexcore.inputs.parsing.cells import (
+    Cell,
+    as_cell,
+    has_no_value,
+    is_isin,
+    key,
+    says_simulated,
+    shown,
+)
 from indexcore.inputs.parsing.data_rows import data_rows, is_summary
 from indexcore.inputs.parsing.dates import read_dates
 from indexcore.inputs.parsing.numbers import Meaning, read_numbers
@@ -110,6 +118,7 @@ class SheetReader:
             shown(cell)
             for at, cell in enumerate(headings)
             if cell != ""
+            and not says_simulated([[cell]])
             and at not in self._cells
             and key(cell) not in map(key, self._entry.ignore)
         ]

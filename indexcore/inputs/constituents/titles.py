@@ -30,7 +30,9 @@ def side_in(text: str) -> Side | None:
 
 def side_of(sheet: Sheet, titles: Sequence[Row]) -> Side:
     """A label beside a number, such as "Previous close", says nothing about the file."""
-    headlines = [row for row in titles if not any(shape(cell) == "number" for cell in row)]
+    headlines = [
+        row for row in titles if _days_in([row]) or not any(shape(cell) == "number" for cell in row)
+    ]
     title = " ".join(shown(cell) for row in headlines for cell in row)
     texts = sheet.origin.sheet, sheet.origin.name.rpartition("/")[2], title
     return next(filter(None, map(side_in, texts)), "daily")

@@ -34,7 +34,12 @@ def result_of(rows: Sequence[Sequence[Any]]) -> str:
     return str(rows[TITLED_FIRST_ROW - 1][1]) if len(rows) >= TITLED_FIRST_ROW else ""
 
 
-def difference_columns(differences: Sequence["Difference"], places: int) -> list[Column]:
+def shown(value: Any) -> Any:
+    """Membership reads as yes or no."""
+    return ("yes" if value else "no") if isinstance(value, bool) else value
+
+
+def _columns(differences: Sequence["Difference"], places: int) -> list[Column]:
     from indexcore.control.constituents import wording
 
     def column(
@@ -43,16 +48,13 @@ def difference_columns(differences: Sequence["Difference"], places: int) -> list
         given = pd.DatetimeIndex(values) if format == DATE else pd.Series(values, dtype=object)
         return Column(key, heading, unit, format=format, values=given, look="text", width=width)
 
-    def value(number: Any) -> Any:
-        return ("yes" if number else "no") if isinstance(number, bool) else number
-
     points, own = decimals(places + 2), differences
     return [
         column("date", "Date", [e.date for e in own], 12, format=DATE),
         column("id", "Of", [e.id for e in own], 16),
         column("field", "Field", [wording.field_name(e.field) for e in own], 18),
-        column("ours", "Ours", [value(e.ours) for e in own], 15, format="General"),
-        column("theirs", "Theirs", [value(e.theirs) for e in own], 15, format="General"),
+        column("ours", "Ours", [shown(e.ours) for e in own], 15, format="General"),
+        column("theirs", "Theirs", [shown(e.theirs) for e in own], 15, format="General"),
         column("effect", "Effect on the gap", [e.effect for e in own], 11, "points", points),
         column("largest", "Largest effect", [e.largest_effect for e in own], 11, "points", points),
         column("break", "Break", [int(e.is_break) for e in own], 8, "1 = yes", COUNT),
@@ -67,7 +69,7 @@ def write_differences(writer: Writer, comparison: "Comparison", simulated: bool)
     """It holds values only, as they were found when the workbook was filled."""
     from indexcore.control.constituents.query import query
 
-    columns = difference_columns(comparison.differences, comparison.decimals)
+    columns = _columns(comparison.differences, comparison.decimals)
     table = Table(
         DIFFERENCES, _PURPOSE, columns, len(comparison.differences), left=beside(_HEADINGS)
     )
