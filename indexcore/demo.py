@@ -77,7 +77,7 @@ def _files_of_the_provider(series: pd.DataFrame, bond_data: Path) -> dict[str, p
         "Volatility": right.workings()["volatility"],
         "Exposure": right.workings()["exposure_applied"],
     }
-    daily = pd.DataFrame({"Date": right.days, **steps, "Level": right.published}).round(6)
+    daily = pd.DataFrame({**steps, "Level": right.published}, pd.Index(right.days, name="Date"))
 
     bonds = catalogue.built_in(_BOND_INDEX)
     data = load(bond_data, bonds.needs())
@@ -91,7 +91,7 @@ def _files_of_the_provider(series: pd.DataFrame, bond_data: Path) -> dict[str, p
     ]
     pro_forma = ours.tables()["pro_forma"]()[["isin", "name", "amount"]].iloc[1:]
     return {
-        "SFIFOC_closing": daily.tail(_OFFICIAL_DAYS),
+        "SFIFOC_closing": daily.tail(_OFFICIAL_DAYS).round(6).reset_index(),
         f"{_BOND_INDEX}_closing_{day}": closing.assign(level=theirs.published[-1]).round(
             {"holding": 0, "accrued": 6}
         ),

@@ -17,6 +17,7 @@ from indexcore.control.diagnosis import diagnose
 from indexcore.control.findings import Cause, Findings, completeness
 from indexcore.control.late import LateInput, late_inputs
 from indexcore.control.reconcile import BREAK, Reconciliation, aligned, level_on
+from indexcore.control.repeated_file import repeated_file
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
 from indexcore.methodologies.common.calculation import Calculation
@@ -204,6 +205,8 @@ class Verdict:
         """Only levels whose inputs have come are diagnosed."""
         if not self.level_breaks:
             return Findings(self.found)
+        if cause := repeated_file(self.history, self.level_breaks[0]):
+            return Findings(self.found, (cause,))
         state = self.adjusted
         if (comparison := state.for_diagnosis()) is None:
             remark = (
