@@ -4,6 +4,7 @@ import re
 
 _ON_THE_RIBBON = {
     "--anchor": "the anchor on the sheet Parameters",
+    "--constituents": "the button Check files",
     "--data": "the folder that the button asks for",
     "--end": "end on the sheet Parameters",
     "--key": "the key that the button asks for",

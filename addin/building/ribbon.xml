@@ -44,6 +44,12 @@
           <button id="CheckLevels" label="Check levels" size="large" imageMso="ErrorChecking"
                   onAction="IndexcoreRibbon.OnButton"
                   supertip="Compares with official levels, and looks for the cause of a break."/>
+          <menu id="FilesMenu" label="Check files" size="large" imageMso="ReviewCompareTwoVersions"
+                supertip="Compares with the provider's own files, line by line, and drafts a query.">
+            <button id="CheckConstituents" label="A file of constituents..." onAction="IndexcoreRibbon.OnButton"/>
+            <button id="CheckFolder" label="A folder of them..." onAction="IndexcoreRibbon.OnButton"/>
+            <button id="CheckProForma" label="A pro-forma file..." onAction="IndexcoreRibbon.OnButton"/>
+          </menu>
           <button id="ExplainDay" label="Explain" size="large" imageMso="FormulaEvaluate"
                   onAction="IndexcoreRibbon.OnButton"
                   supertip="Shows the day of the selected row step by step, from inputs to level. For several rows, shows why the index moved over their period."/>

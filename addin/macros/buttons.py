@@ -26,6 +26,11 @@ def check(copy: str, folder: str, official: str, data: str) -> Reply:
     return run("check", copy, official=official, data=data, out=result_of(copy, folder, "checked"))
 
 
+def check_files(copy: str, folder: str, kind: str, files: str, data: str) -> Reply:
+    """`kind` is the option for these files of the provider: "constituents" or "pro-forma"."""
+    return run("check", copy, data=data, out=result_of(copy, folder, "checked"), **{kind: files})
+
+
 def explain(copy: str, folder: str, day: str, data: str) -> Reply:
     # Whatever was typed, these are fit for a file's name.
     first, *last = (re.sub(r"[^\d-]", "", each)[:10] for each in day.split(":"))

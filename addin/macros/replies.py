@@ -17,7 +17,7 @@ Reply: TypeAlias = tuple[int, str, str]  # the exit status, a message to show, a
 CANCELLED: Reply = 1, "Cancelled before the work was done.", ""
 
 _LONGEST_MESSAGE = 1000  # MsgBox cuts off the rest
-_PICKED = ("data", "key", "official", "trust")
+_PICKED = ("constituents", "data", "key", "official", "pro-forma", "trust")
 
 
 def run(command: str, subject: str, *arguments: str, **options: str | Path) -> Reply:

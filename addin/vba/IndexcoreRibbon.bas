@@ -4,6 +4,7 @@ Option Explicit
 Option Private Module
 
 Private Const OFFICIAL_SHEET As String = "Inputs official"
+Private Const DATA_FILES As String = "*.csv;*.tsv;*.txt;*.xlsx;*.xlsm;*.xls;*.parquet;*.zip"
 Private Const DATA_FOLDER As String = "Pick the data folder, because this workbook holds only part of its prices"
 
 ' What a button does about a bond workbook that holds only part of its prices, or a report.
@@ -40,6 +41,9 @@ Public Sub PressButton(ByVal buttonId As String, ByVal ticker As String)
         Case "OpenIndex": RunOnRow OpenBook(), "open_index"
         Case "RunAgain": RunOnRow OpenBook(), "run_again"
         Case "CheckLevels": CheckLevels OpenBook()
+        Case "CheckConstituents": CheckFiles OpenBook(), "constituents", AskFile("Constituents", DATA_FILES)
+        Case "CheckFolder": CheckFiles OpenBook(), "constituents", AskFolder("Pick the folder of the provider's daily files")
+        Case "CheckProForma": CheckFiles OpenBook(), "pro-forma", AskFile("Pro-forma composition", DATA_FILES)
         Case "ExplainDay": ExplainDay OpenBook()
         Case "SignOff": SignOff OpenBook()
         Case "VerifyBook": VerifyBook OpenBook()
@@ -106,8 +110,12 @@ Private Sub CheckLevels(ByVal book As Workbook)
     If HoldsOfficialLevels(book) Then
         answer = AskYesNo("Check against the levels on the sheet '" & OFFICIAL_SHEET & "'? Choose No to pick a file.")
     End If
-    If answer = vbNo Then official = AskFile("Official levels", "*.csv;*.tsv;*.txt;*.xlsx;*.xlsm;*.xls;*.parquet;*.zip")
+    If answer = vbNo Then official = AskFile("Official levels", DATA_FILES)
     If answer = vbYes Or official <> "" Then RunOnCopy book, "check", Array(official, ""), DATA_NEEDED
+End Sub
+
+Private Sub CheckFiles(ByVal book As Workbook, ByVal kind As String, ByVal chosen As String)
+    If chosen <> "" Then RunOnCopy book, "check_files", Array(kind, chosen, ""), DATA_NEEDED
 End Sub
 
 Private Function HoldsOfficialLevels(ByVal book As Workbook) As Boolean

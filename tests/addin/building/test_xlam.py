@@ -110,7 +110,7 @@ def test_the_ribbon_is_valid_and_every_button_is_handled(parts, modules):
         assert f"Public Sub {callback}(control As IRibbonControl)" in modules[module]
         pressed.add(button.get("id").removesuffix(button.get("tag", "")))
     assert pressed == set(re.findall(r'Case "(\w+)":', modules["IndexcoreRibbon"]))
-    assert len(pressed) == 16
+    assert len(pressed) == 19
 
 
 def test_the_forms_have_the_controls_that_the_code_names_and_hide_the_passphrase(addin, modules):

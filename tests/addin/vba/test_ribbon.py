@@ -140,6 +140,18 @@ def test_check_against_the_workbooks_own_official_levels(office, press, template
     assert office.messages[0][1] == WARNING
 
 
+def test_check_against_the_providers_files(office, press, finished, folder):
+    (folder / "files").mkdir()
+    navs = dict(zip(sample.HEADER[1:5], sample.rows()[sample.START_ROW + 1][1:5], strict=True))
+    navs["LU0141799501"] += 1
+    rows = [[SECOND, fund, f"{nav:.6f}"] for fund, nav in navs.items()]
+    sample.write_csv(folder / "files" / "funds.csv", [["Date", "ISIN", "NAV"], *rows])
+    assert press("CheckProForma", finished, "") == []
+    (checked,) = press("CheckFolder", finished, str(folder / "files"))
+    assert "LU0141799501" in cells(checked, "Differences")
+    assert office.messages[0][1] == WARNING
+
+
 def test_explain_the_selected_row_or_a_typed_day(office, press, finished):
     row = sample.DAYS.index(SECOND) + 2
     (opened,) = press("ExplainDay", finished, at=("Inputs", f"C{row}"))
