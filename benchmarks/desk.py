@@ -1,6 +1,6 @@
 """The desk's speed goals, on simulated data. It takes about four minutes.
 
-python -m benchmarks.desk [thousand] [mornings] [daily_files] [ten_thousand] [prices]
+python -m benchmarks.desk [thousand] [mornings] [daily_files] [ten_thousand] [prices] [one_more_day]
 """
 
 import datetime as dt
@@ -21,11 +21,13 @@ import numpy as np
 import pandas as pd
 import psutil
 import pyarrow as pa
+import pyarrow.compute as pc
 import tomli_w
 from pyarrow import csv
 
 import indexcore
-from benchmarks.measuring import Ratio
+from benchmarks.measuring import Ratio, command, seconds
+from benchmarks.speed import largest_universe
 from indexcore.inputs.model import MarketData, Series
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.bond_index.demo_universe import simulated_universe
@@ -223,10 +225,38 @@ def prices(scratch: Path) -> Iterator[object]:
     )
 
 
+def one_more_day(scratch: Path) -> Iterator[object]:
+    """The journal has 16 years. The morning's files have the last five days of prices."""
+    whole, data = largest_universe(scratch), scratch / "data"
+    levels = indexcore.calculate("SOLGGDP", whole).levels["level"].rename("SOLGGDP")
+    entry = {"index": "SOLGGDP", "data": "data", "official": "official.csv"}
+    shutil.copytree(whole, data, ignore=shutil.ignore_patterns("prices.csv"))
+    (scratch / "desk.toml").write_text(tomli_w.dumps({"format": 1, "indices": [entry]}), "utf-8")
+    table, days = csv.read_csv(whole / "prices.csv"), levels.index.date
+
+    def deliver(first: dt.date, last: dt.date) -> tuple[str | Path, ...]:
+        rows = table.filter((pc.field("date") >= first) & (pc.field("date") <= last))
+        csv.write_csv(rows, data / "prices.csv", csv.WriteOptions(quoting_style="none"))
+        levels[days <= last].to_csv(scratch / "official.csv")
+        return "morning", scratch, "--date", str(last)
+
+    yield f"SOLGGDP's first morning: {cost(*deliver(dt.date.min, days[-2]))}."
+    journal, morning = scratch / "journal.sqlite", deliver(days[-5], days[-1])
+    before = shutil.copy(journal, scratch / "before")
+    ours, theirs = [], []
+    for _ in range(5):
+        shutil.copy(before, journal)
+        ours.append(seconds(command(*INDEXCORE, *morning)))
+        theirs.append(seconds(command(sys.executable, "-c", "import pandas")))
+    title = "One more day of SOLGGDP on 16 years, beside importing pandas"
+    yield Ratio(title, min(ours), min(theirs), at_most=4)
+    shutil.copy(before, journal)
+    yield Ratio("Its peak memory, beside 0.4 GB", cost(*morning).memory, 0.4, at_most=1, unit="GB")
+
+
 def main(names: list[str]) -> None:
-    every = {
-        each.__name__: each for each in (thousand, mornings, daily_files, ten_thousand, prices)
-    }
+    parts = thousand, mornings, daily_files, ten_thousand, prices, one_more_day
+    every = {each.__name__: each for each in parts}
     print(f"{os.cpu_count()} cores, load {psutil.getloadavg()[0]:.1f}")
     for name in names or every:
         with tempfile.TemporaryDirectory() as scratch:

@@ -35,11 +35,11 @@ class Ratio:
 
 def side_by_side(ours: Work, peer: Work, rounds: int = 3) -> tuple[float, float]:
     """The best time of each. They take turns, so that a busy machine slows both."""
-    times = [(_seconds(ours), _seconds(peer)) for _ in range(rounds)]
+    times = [(seconds(ours), seconds(peer)) for _ in range(rounds)]
     return min(each[0] for each in times), min(each[1] for each in times)
 
 
-def _seconds(work: Work) -> float:
+def seconds(work: Work) -> float:
     start = time.perf_counter()
     work()
     return time.perf_counter() - start

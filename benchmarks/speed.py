@@ -47,7 +47,7 @@ def _folder(path: Path, tables: dict[str, pd.DataFrame]) -> Path:
     return path
 
 
-def _largest_universe(scratch: Path) -> Path:
+def largest_universe(scratch: Path) -> Path:
     given = os.environ.get("INDEXCORE_BIG_UNIVERSE")  # its CSV files, if they exist already
     return Path(given) if given else _folder(scratch / "bonds", simulated_universe(YEARS, BONDS))
 
@@ -132,7 +132,7 @@ def bonds(scratch: Path) -> Iterator[Ratio]:
 
 def bond_check(scratch: Path) -> Iterator[Ratio]:
     """The newest of five official levels is wrong, or all five are, which nothing accounts for."""
-    data = _largest_universe(scratch)
+    data = largest_universe(scratch)
     calc = command(*INDEXCORE, "calc", "SOLGGDP", "--data", data, "--out", scratch / "levels.csv")
     calc()
     levels = pd.read_csv(scratch / "levels.csv", index_col=0)["level"].tail(5)
@@ -149,7 +149,7 @@ def bond_check(scratch: Path) -> Iterator[Ratio]:
 
 def bond_workbook(scratch: Path) -> Iterator[Ratio]:
     """Each command ends with status 0 only if the workbook passes its verification."""
-    data = _largest_universe(scratch)
+    data = largest_universe(scratch)
     book = scratch / "book.xlsx"
     write = (*INDEXCORE, "calc", "SOLGGDP", "--data", data, "--out", book)
     verify = (*INDEXCORE, "verify", book)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass, replace
@@ -20,6 +21,7 @@ from indexcore.spreadsheet.style import PREFIX, TEXT, Look
 from indexcore.spreadsheet.table import Addresses, Column, RowFormula, Table
 
 _EMPTY = "/>"
+_ORDINARY = re.compile(r"[A-Za-z0-9](?:[A-Za-z0-9 .,%-]{0,99}[A-Za-z0-9])?")
 
 
 @dataclass(frozen=True)
@@ -121,13 +123,15 @@ class TableSheet(Worksheet):
     def _spelling(self, column: Column, *, formula: bool) -> tuple[str, Callable[[Any], str]]:
         """The number of the column's style, and the XML for any value in it."""
         style = self.style_of(column, formula=formula)
+        number = str(self._cell(style).style_id)
 
         @lru_cache(maxsize=None, typed=True)
         def spelt(value: Any) -> str:
+            if type(value) is str and _ORDINARY.fullmatch(value):  # such as thousands of ISINs
+                return f' s="{number}" t="inlineStr"><is><t>{value}</t></is></c>'
             assign(cell := self._cell(style), value)  # openpyxl decides its type and style
             return f' s="{cell.style_id}"{_content(cell)}'
 
-        number = str(self._cell(style).style_id)
         return number, self._spellings.setdefault(number, spelt)
 
     @cached_property

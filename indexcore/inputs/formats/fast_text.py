@@ -1,7 +1,9 @@
 """The quick way through a large text file that is as clean as its first rows."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
 from typing import IO
 
 import numpy as np
@@ -50,29 +52,42 @@ def read_clean(
     done = 0
     for _ in range(rows.start):
         stream.readline()
+
+    def parse_next() -> pa.Table | None:
+        if not (slab := stream.read(_SLAB)):
+            return None
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(slab + stream.readline()),
+            pyarrow.csv.ReadOptions(column_names=names, block_size=_SLAB // 4),
+            pyarrow.csv.ParseOptions(delimiter=style.separator, ignore_empty_lines=False),
+            converting(types, mark or "."),
+        )
+
     # A slab at a time goes into its final place, so Arrow never holds a copy of the whole.
-    while slab := stream.read(_SLAB):
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.BufferReader(slab + stream.readline()),
-                pyarrow.csv.ReadOptions(column_names=names, block_size=_SLAB // 4),
-                pyarrow.csv.ParseOptions(delimiter=style.separator, ignore_empty_lines=False),
-                converting(types, mark or "."),
-            )
-        except pa.ArrowInvalid:
-            return None
-        if done + len(table) > len(rows):
-            return None
-        for at, chunks in texts.items():
-            chunks += table[str(at)].chunks
-        for at, column in coded.items():
-            column.store(table[str(at)], done)
-        if not all(_store(table[str(at)], array[done:]) for at, array in arrays.items()):
-            return None
-        done += len(table)
-    joined = {at: pa.chunked_array(chunks, types[at]) for at, chunks in texts.items()}
-    joined |= {at: column.whole() for at, column in coded.items()}
-    return {**arrays, **joined} if done == len(rows) else None
+    with suppress(pa.ArrowInvalid), closing(_one_ahead(parse_next)) as slabs:
+        for table in slabs:
+            if done + len(table) > len(rows):
+                return None
+            for at, chunks in texts.items():
+                chunks += table[str(at)].chunks
+            for at, column in coded.items():
+                column.store(table[str(at)], done)
+            if not all(_store(table[str(at)], array[done:]) for at, array in arrays.items()):
+                return None
+            done += len(table)
+        joined = {at: pa.chunked_array(chunks, types[at]) for at, chunks in texts.items()}
+        joined |= {at: column.whole() for at, column in coded.items()}
+        return {**arrays, **joined} if done == len(rows) else None
+    return None
+
+
+def _one_ahead(following: Callable[[], pa.Table | None]) -> Generator[pa.Table, None, None]:
+    """Each table until there is none. The next is made on another core while one is used."""
+    with ThreadPoolExecutor(1) as other_core:
+        coming = other_core.submit(following)
+        while (table := coming.result()) is not None:
+            coming = other_core.submit(following)
+            yield table
 
 
 class _Coded:

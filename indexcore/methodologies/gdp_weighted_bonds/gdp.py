@@ -45,12 +45,19 @@ class GdpTable:
         self._gdp, self._base = table["gdp"].to_numpy(float), base[rows]
         self._year, self._available = year[rows], numbered(available[rows])
         self._country, self._names = pd.factorize(table["country"].to_numpy(object)[rows])
+        self._windows: dict[tuple[int | str, ...], GdpWindow] = {}
 
     def window(self, countries: list[str], day: int) -> GdpWindow:
         """The years up to the latest that every country has, all in the dollars of one year.
 
         That is the definition's base year if it has enough figures, and else the newest that has.
         """
+        key = int(np.count_nonzero(self._available <= day)), *countries  # most months, the same
+        if key not in self._windows:
+            self._windows[key] = self._window(countries, day)
+        return self._windows[key]
+
+    def _window(self, countries: list[str], day: int) -> GdpWindow:
         place = pd.Index(countries).get_indexer(pd.Index(self._names))[self._country]
         known = (self._available <= day) & (place >= 0)
         stated = np.unique(self._base[known & ~np.isnan(self._base)])[::-1].astype(int).tolist()

@@ -1,6 +1,7 @@
 """The checks on the table of bond prices, which can have tens of millions of rows."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ _NUMBERS: dict[str, Meaning] = {
     "fx": "amount",
 }
 _BLOCK_ROWS = 500_000
+_THREADS = 2  # numpy works on a block without the interpreter's lock
 _POSITIVE = ("bid", "ask", "inflation_ratio", "fx")
 
 
@@ -48,7 +50,7 @@ def read_prices(reader: TableReader, bonds: pd.DataFrame | None) -> pd.DataFrame
     since = _since_monday(days)
 
     def followed() -> _Sequence:
-        blocks = (_sequence(rows, isins.codes, since, bid) for rows in _by_bond(since, isins, kept))
+        blocks = _by_bond(since, isins, kept, lambda rows: _sequence(rows, isins.codes, since, bid))
         return _Sequence(*map(np.concatenate, zip(*blocks, strict=True)))
 
     earlier, repeated, jumps, stale, last = followed()
@@ -122,18 +124,24 @@ def _as_before(values: Values) -> Flags:
     return same
 
 
-def _by_bond(days: Values, isins: pd.Categorical, kept: Flags) -> Iterator[Values]:
-    """The kept rows by bond and date, some bonds at a time, so that little memory is needed."""
+def _by_bond(
+    days: Values, isins: pd.Categorical, kept: Flags, follow: Callable[[Values], "_Sequence"]
+) -> list["_Sequence"]:
+    """Follows the kept rows by bond and date, some bonds at a time, to need little memory."""
     blocks = min(len(days) // _BLOCK_ROWS + 1, 100)
     codes, count = isins.codes, len(isins.categories)
     block = (np.arange(count) * blocks // max(count, 1)).astype(np.int8)[codes]
     block[~kept] = -1
     by_date = (days[1:] >= days[:-1]).all()
-    for number in range(blocks):
+
+    def of_block(number: int) -> _Sequence:
         rows = np.flatnonzero(block == number)
         if not by_date:
             rows = rows[np.argsort(days[rows], kind="stable")]
-        yield rows[np.argsort(codes[rows], kind="stable")]
+        return follow(rows[np.argsort(codes[rows], kind="stable")])
+
+    with ThreadPoolExecutor(_THREADS) as pool:
+        return list(pool.map(of_block, range(blocks)))
 
 
 class _Sequence(NamedTuple):
