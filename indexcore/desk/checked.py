@@ -9,8 +9,10 @@ from indexcore.control.shared_input import Testimony, testimony
 from indexcore.desk import recording
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.checking.outcome import Diagnosis, Outcome, failed
+from indexcore.desk.checking.short_cut import known_levels
 from indexcore.desk.checking.summing_up import outcome_of
 from indexcore.desk.journal.database import Additions, JournalError
+from indexcore.desk.journal.levels import add_levels
 from indexcore.desk.journal.runs import Result
 from indexcore.desk.planning import Task
 from indexcore.desk.receivers import Receivers
@@ -39,7 +41,9 @@ def check_index(task: Task, desk: Receivers, additions: Additions) -> Checked:
         try:
             if task.error or task.case is None:
                 raise IndexcoreError(task.error)
-            check = IndexCheck(task.case, desk.received(task, additions))
+            received = desk.received(task, additions)
+            known = known_levels(desk.journal, task.entry, desk.run, task.case, received)
+            check = IndexCheck(task.case, received, known)
             since = task.case.last_checked
             revisions = recording.revisions_since(desk.journal, check, since, desk.run)
             diagnosis, evidence = _diagnosed(check, task.has_peers)
@@ -49,6 +53,8 @@ def check_index(task: Task, desk: Receivers, additions: Additions) -> Checked:
             assert account
             outcome = with_register(outcome, check, account.open)
             doubts = doubted(task.account, check) if check.has_started else None
+            if levels := check.levels_to_keep(desk.run):
+                add_levels(additions, task.entry, levels)
         except BaseException as error:
             outcome, evidence = failed(task.ticker, task.label, task.day, described(error)), None
             account = after_an_error(task.account, task.case) if task.case else None

@@ -14,6 +14,7 @@ from indexcore.control.findings import Cause
 from indexcore.desk.checking.case import Case, Feed, Received
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.checking.outcome import Diagnosis, Outcome
+from indexcore.desk.checking.short_cut import known_levels
 from indexcore.desk.journal.database import Additions, Journal, as_json, from_iso, iso
 from indexcore.desk.journal.decisions import Decision
 from indexcore.desk.journal.feeds import (
@@ -175,7 +176,8 @@ def recorded_check(
     received = Received(
         used, log, setup["note"], setup["simulated"], tuple(detail.get("absent", ()))
     )
-    return IndexCheck(case, received), holidays_from_text(journal.json(setup["holidays"]))
+    known = known_levels(journal, result.entry, result.run, case, received)
+    return IndexCheck(case, received, known), holidays_from_text(journal.json(setup["holidays"]))
 
 
 def _log_entry(

@@ -68,6 +68,12 @@ class IndexCheck:
         data = market_data(self.case, self.received, run)
         return catalogue.calculate(now.definition, data, now.end)
 
+    def levels_to_keep(self, run: int) -> KnownLevels | None:
+        """For the short cut of later mornings."""
+        if not (self.has_started and self.short_cut.rules) or self.verdict.open_breaks:
+            return None
+        return self.short_cut.renewed(self.verdict.history, run)
+
     def _verdict_on(self, history: Calculation[Definition]) -> Verdict:
         case, official = self.case, self.received.official()
         accepted = [Acceptance(each.date, each.value, each.continues) for each in case.acceptances]
@@ -125,13 +131,9 @@ class IndexCheck:
 
     def _earlier_inputs(self) -> MarketData | None:
         """As they were when the index last matched, if any has been revised since."""
-        return self.inputs_unrevised_since(self.case.last_matched)
-
-    def inputs_unrevised_since(self, run: int) -> MarketData | None:
-        """None if no input has been revised after that run."""
-        if not self.received.inputs_revised(run):
+        if not self.received.inputs_revised(self.case.last_matched):
             return None
-        return market_data(self.case, self.received, run)
+        return market_data(self.case, self.received, self.case.last_matched)
 
     def prices(self, day: dt.date) -> list[Series]:
         """The series of prices that the day's level needs."""

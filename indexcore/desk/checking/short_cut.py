@@ -95,7 +95,7 @@ class ShortCut:
             count = np.searchsorted(known.days, as_day(min(self.holding_until, last)), side="right")
             if np.array_equal(known.unrounded[:count], done.unrounded[:count]):
                 return None
-        if not self.rules or not resumption(done.definition, done.days, done.unrounded, last):
+        if not resumption(done.definition, done.days, done.unrounded, last):
             return None
         log = [entry for entry in done.data.log if entry.kind == "override"]
         levels = done.definition.anchor, done.days, done.unrounded

@@ -15,7 +15,6 @@ from indexcore.desk.journal.feeds import Revision
 from indexcore.errors import InputError
 from indexcore.formulas.rounding import round_half_away
 from indexcore.log import LogEntry
-from indexcore.methodologies import catalogue
 
 _MOST_BREAKS = 20
 _MOVED_AT_EACH_END = 5
@@ -79,12 +78,12 @@ def _breaks(check: IndexCheck) -> tuple[Break, ...]:
 
 
 def _moved(check: IndexCheck) -> Moved | None:
-    if (data := check.inputs_unrevised_since(check.case.last_checked)) is None:
+    if not check.received.inputs_revised(check.case.last_checked):
         return None
     now = check.verdict.calculation
     days, was = now.days[:0], now.published[:0]
     try:
-        before = catalogue.calculate(now.definition, data, now.end)
+        before = check.levels_unrevised_since(check.case.last_checked)
         days, was = before.days, before.published
     except InputError:  # without the revised values there were no levels, so all are new
         pass

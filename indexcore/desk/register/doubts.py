@@ -31,7 +31,8 @@ def doubted(account: Account, check: IndexCheck) -> Doubted:
         replace(each, state="matched")
         for each in account.doubts
         if each.noticed and each.noticed <= day and account.is_approved
-        if each.shared not in {_key(source, one) for one in input_doubts(history, each.noticed)}
+        for then in [check.history_with_holdings(each.noticed)]
+        if each.shared not in {_key(source, one) for one in input_doubts(then, each.noticed)}
         if check.verdict.replica_on(each.noticed) is not None
     ]
     return Doubted(account.entry, account.label, source, doubts, mended, check.received.simulated)
