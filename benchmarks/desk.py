@@ -1,6 +1,6 @@
 """The desk's speed goals, on simulated data. It takes about four minutes.
 
-python -m benchmarks.desk [thousand] [mornings] [daily_files] [ten_thousand] [prices] [one_more_day]
+python -m benchmarks.desk [PART ...], where `main` names the parts
 """
 
 import datetime as dt
@@ -50,8 +50,8 @@ class Cost:
         return f"{self.seconds:.3g} s, {self.cpu:.3g} s of CPU, {self.memory:.2f} GB"
 
 
-def cost(*words: str | Path) -> Cost:
-    """Of a command that must find no break."""
+def cost(*words: str | Path, status: int = 0) -> Cost:
+    """Of a command that must end with that exit status."""
     start, peak = time.perf_counter(), 0
     cpu: dict[int, float] = {}
     family: list[psutil.Process] = []
@@ -65,7 +65,7 @@ def cost(*words: str | Path) -> Cost:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(0.02)
                 break
-    if process.returncode:
+    if process.returncode != status:
         raise SystemExit(f"{words} ended with status {process.returncode}")
     return Cost(time.perf_counter() - start, sum(cpu.values()), peak / 1e9)
 
@@ -73,7 +73,10 @@ def cost(*words: str | Path) -> Cost:
 class FundDesk:
     """Indices with their own definitions and official files, on one folder of funds."""
 
-    def __init__(self, folder: Path, count: int, funds: int = FUNDS) -> None:
+    def __init__(
+        self, folder: Path, count: int, funds: int = FUNDS, *, common: bool = False
+    ) -> None:
+        """With `common`, every index holds the first fund."""
         self.folder, random = folder, np.random.default_rng(1)
         navs = 100 * np.exp(np.cumsum(random.normal(2e-4, 3e-3, (len(DAYS), funds)), axis=0))
         self.series = pd.DataFrame(navs.round(4), DAYS, [f"FUND{n}" for n in range(funds)])
@@ -85,6 +88,8 @@ class FundDesk:
         for name in ("data", "official", "definitions"):
             (folder / name).mkdir(parents=True)
         self.baskets = [random.choice(funds, 4, replace=False) for _ in range(count)]
+        for basket in self.baskets if common else ():
+            basket[basket.argmin()] = 0
         self.levels = []
         for number, basket in enumerate(self.baskets):
             components = [{"id": f"FUND{n}", "weight": 0.25} for n in basket]
@@ -138,6 +143,21 @@ def thousand(scratch: Path) -> Iterator[object]:
     yield Ratio("1,000 indices, memory of all processes", memory, 1.5, at_most=1, unit="GB")
     yield f"One check: {check}. " + " ".join(f"{k.capitalize()}: {v}." for k, v in runs.items())
     yield f"The journal has {size:.0f} MB, and the second morning adds {growth:.2f} MB."
+
+
+def one_wrong_nav(scratch: Path) -> Iterator[object]:
+    desk, journal = FundDesk(scratch, 1_000, common=True), scratch / "journal.sqlite"
+    cost("morning", scratch, "--date", desk.deliver(1))
+    before = shutil.copy(journal, scratch / "before")
+    clean = cost("morning", scratch, "--date", desk.deliver(0))
+    shutil.copy(before, journal)
+    desk.series.loc[DAYS[-1], "FUND0"] *= 1.01
+    broken = cost("morning", scratch, "--date", desk.deliver(0), status=1)
+    title = "1,000 indices that break on one NAV, beside their clean morning"
+    yield Ratio(title, broken.seconds, clean.seconds, at_most=3)
+    listed = indexcore.exceptions(scratch).as_dict()["exceptions"]
+    found = [(each["subject"], len(each["indices"])) for each in listed if each["kind"] == "break"]
+    yield f"Clean: {clean}. Broken: {broken}. Each break's input and indices: {found[:5]}."
 
 
 def mornings(scratch: Path) -> Iterator[object]:
@@ -255,7 +275,7 @@ def one_more_day(scratch: Path) -> Iterator[object]:
 
 
 def main(names: list[str]) -> None:
-    parts = thousand, mornings, daily_files, ten_thousand, prices, one_more_day
+    parts = thousand, one_wrong_nav, mornings, daily_files, ten_thousand, prices, one_more_day
     every = {each.__name__: each for each in parts}
     print(f"{os.cpu_count()} cores, load {psutil.getloadavg()[0]:.1f}")
     for name in names or every:

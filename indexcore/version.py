@@ -1,4 +1,4 @@
 """The product's version."""
 
-VERSION = "0.2.0"
+VERSION = "0.3.0"
 __version__ = VERSION

@@ -9,9 +9,12 @@ import shutil
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
 import indexcore
-from indexcore.cli import main, status_of
+from indexcore.cli import app, main, status_of
+from indexcore.cli.grouping import JOBS
+from indexcore.desk.checking.outcome import WORST_FIRST
 from tests import funds
 from tests.addin import com, libreoffice
 from tests.addin.lambdas.engines import ENGINES
@@ -47,7 +50,7 @@ def after_the_demo(demo, tmp_path, monkeypatch):
 
 def follow(name, capsys):
     """Runs a page's commands, compares the lines below each, and gives the exit statuses."""
-    from indexcore_addin.cli import app
+    from indexcore_addin.cli import app as addin
 
     statuses = []
     for step in "\n".join(["", *blocks(name, "console")]).split("\n$ ")[1:]:
@@ -56,7 +59,7 @@ def follow(name, capsys):
         if program == "cp":
             shutil.copytree(*words[1:], dirs_exist_ok=True)
             continue
-        statuses.append(main(words) if program == "indexcore" else status_of(app, program, words))
+        statuses.append(main(words) if program == "indexcore" else status_of(addin, program, words))
         printed = "".join(capsys.readouterr())
         assert [line for line in lines if line.removesuffix(" …") not in printed] == [], printed
     return statuses
@@ -74,11 +77,34 @@ def test_the_demos_workbooks_pass_and_say_that_they_are_simulated(demo):
     [
         ("morning-check.md", [1, 0, 0, 0]),
         ("morning-run.md", [0, 1, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0]),
+        ("bad-morning.md", [0, 1, 1, 0, 0, 0, 0]),
         ("client-workbook.md", [0] * 9),
     ],
 )
 def test_a_walk_through_of_commands(page, statuses, capsys):
     assert follow(page, capsys) == statuses
+
+
+def test_the_bad_morning_has_every_status_and_only_real_buttons():
+    page, ribbon = (
+        text_of("bad-morning.md"),
+        (ROOT / "addin/building/ribbon.xml").read_text("utf-8"),
+    )
+    seen = {word for cell in re.findall(r"^\| (.*?) \|", page, re.M) for word in cell.split(", ")}
+    assert {status.upper() for status in WORST_FIRST} <= seen
+    assert set(re.findall(r"\*\*(.*?)\*\*", page)) <= set(re.findall(r'label="(.*?)"', ribbon))
+
+
+def test_the_help_and_the_manual_list_every_command(run):
+    commands = get_command(app).commands
+    assert sorted(name for names in JOBS.values() for name in names) == sorted(commands)
+    assert all(f"{job}:" in run("--help").out for job in JOBS)
+    assert [name for name in commands if f"`{name}" not in text_of("commands.md")] == []
+
+
+def test_the_manual_has_every_public_name():
+    public = [name for name in indexcore.__all__ if not name.startswith("_")]
+    assert [name for name in public if f"`{name}" not in text_of("python.md")] == []
 
 
 def cells_to_type():

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import typer
 
 from indexcore.cli import calculating, console, controlling, deciding, desk, signing, workbooks
+from indexcore.cli.grouping import ByJob
 from indexcore.errors import IndexcoreError
 from indexcore.version import VERSION
 
@@ -17,6 +18,7 @@ TRACEBACK = "INDEXCORE_TRACEBACK"
 INTERRUPTED = 130
 
 app = typer.Typer(
+    cls=ByJob,
     add_completion=False,
     no_args_is_help=True,
     rich_markup_mode=None,

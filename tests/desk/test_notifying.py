@@ -102,7 +102,7 @@ def test_a_name_stays_text_in_the_header(tmp_path, mail):
     desk.morning(MON)
     (message,) = mail
     assert (message.to, message.headers["bcc"]) == ([f"{SECRET}@example.com"], None)
-    assert "Zürich = ?utf-8?q?x?=  Bcc: other@example.com" in message.headers["subject"]
+    assert "Zürich = ?utf-8?q?x?= Bcc: other@example.com" in message.headers["subject"]
 
 
 def test_an_address_in_desk_toml_is_refused_and_not_quoted(desk):

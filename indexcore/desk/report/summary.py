@@ -11,6 +11,7 @@ from indexcore.desk.register.lines import Line, grouped_lines, headline
 from indexcore.desk.register.standing import Standing
 from indexcore.desk.report.listings import colour_status, signed_format
 from indexcore.desk.report.sheets import EXCEPTIONS, INDICES, SUMMARY
+from indexcore.english import counted
 from indexcore.spreadsheet.cells import fit_row, put, set_widths
 from indexcore.spreadsheet.style import DATE, align, decimals
 from indexcore.spreadsheet.writer import Writer
@@ -47,7 +48,9 @@ def write_summary(writer: Writer, run: Run, ordered: Sequence[Outcome], standing
         if more := len(lines[_MOST_OPEN:]):
             put(sheet, row := row + 1, 1, f"And {more:,} more, on the sheet {EXCEPTIONS}.", "note")
     counts = tally([each.shown for each in ordered])
-    row = _headings(sheet, row, f"The day's levels: {counts}", (*_LEVELS, "What else to know", ""))
+    row = _headings(
+        sheet, row, f"The day's levels: {counts}", (*_LEVELS, "What else to know", "What to do")
+    )
     for outcome in ordered[:_MOST_INDICES]:
         _write_level(sheet, row := row + 1, outcome)
     if rest := [each.shown for each in ordered[_MOST_INDICES:]]:
@@ -66,6 +69,11 @@ def _headline(
         return said.strip(), "error" if errors else lines[0].kind
     if (worst := ordered[0].shown) in ("break", "older break", "waiting"):
         return f"Not every level is confirmed: {tally([each.shown for each in ordered])}.", worst
+    if lines:
+        said = (
+            f"Every level is confirmed or accepted. {counted(len(lines), 'exception')} to look at."
+        )
+        return said, lines[0].kind
     if any(each.shown not in ("match", "closed") for each in ordered):
         return "Every level is confirmed or accepted, but not all are exact.", "accepted"
     return "No break is open, and no level is awaited.", "match"
@@ -93,8 +101,8 @@ def _write_level(sheet: Worksheet, row: int, outcome: Outcome) -> None:
     named = outcome.label, outcome.shown.upper(), outcome.date
     levels = outcome.replica, outcome.official, outcome.difference, outcome.basis_points
     is_listed_above = bool(outcome.first_break) or outcome.status == "waiting"
-    said = "" if outcome.shown == "break" else outcome.explanation
-    said = _cut(" ".join(filter(None, (said, outcome.besides()))), INDICES)
+    since = f"Open since {outcome.first_break}." * (outcome.shown == "older break")
+    said = _cut(" ".join(filter(None, (since, outcome.remarks, outcome.besides()))), INDICES)
     shown = decimals(outcome.decimals)
     values = *named, *levels, said, "" if is_listed_above else outcome.advice
     _write_row(sheet, row, values, outcome.shown, (shown, shown, signed_format(outcome.decimals)))
