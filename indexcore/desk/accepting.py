@@ -138,8 +138,7 @@ def _accepting(
     """One at a time, since what is a break depends on which earlier ones are accepted."""
     chosen = []
     while days := [day for day in check.verdict.open_breaks if asked.date <= day <= until]:
-        level = check.verdict.official_on(days[0])
-        assert level is not None
+        level = check.verdict.official_on(days[0]) or NO_LEVEL  # a file can differ before it comes
         chosen.append(decision := replace(asked, date=days[0], value=level))
         others = [each for each in check.case.acceptances if each.date != decision.date]
         check = replace(check, case=replace(check.case, acceptances=[*others, decision]))

@@ -72,7 +72,7 @@ def _diagnosed(check: IndexCheck, has_peers: bool) -> tuple[Diagnosis, Testimony
         return Diagnosis(), None
     try:
         verdict = check.verdict
-        days = verdict.open_breaks if has_peers else []
+        days = verdict.open_breaks if has_peers and not verdict.files else []
         if days and not repeated_file(verdict.history, days[0]) and (said := testimony(verdict)):
             return Diagnosis(), said
         found = verdict.findings()

@@ -7,7 +7,7 @@ import posixpath
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -25,7 +25,8 @@ FORMAT = 1
 
 _REQUIRED = {"index": "SFIFOC", "data": "data/funds", "official": "official/SFIFOC.csv"}
 _OF_THE_DESK = ("approvers", "notify", "deadline")
-_OPTIONAL = ("tolerance", "anchor", "settings", "levels")
+_COMPARED = ("constituents", "pro_forma", "second_source")
+_OPTIONAL = ("tolerance", "anchor", "settings", "levels", *_COMPARED)
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,12 @@ class Entry:
     anchor: dt.date | None  # on that day's official level; one with a level is among the settings
     settings: Mapping[str, Any]
     levels: Schedule = "daily"
+    compared: Mapping[str, str] = field(default_factory=dict)  # the paths of further files, by key
 
     def options(self) -> dict[str, Any]:
         """What a change of set-up is looked for in, besides the definition."""
         anchor = self.anchor and self.anchor.isoformat()
-        paths = {"data": self.data, "official": self.official}
+        paths = {"data": self.data, "official": self.official, **self.compared}
         return paths | {"levels": self.levels, "tolerance": self.tolerance, "anchor": anchor}
 
     def definition(self, folder: Path) -> Definition:
@@ -173,7 +175,10 @@ def _entry(place: str, table: dict[str, Any]) -> Entry:
     if (levels := table.get("levels", "daily")) not in SCHEDULES:
         raise InputError(f"{place}: levels is {levels!r}. Choose from {', '.join(SCHEDULES)}.")
     index = table["index"].strip()
-    return Entry(place, index, data, official, float(tolerance), day, settings, levels)
+    compared = {
+        key: normal_path(_text(place, table, key, "provider")) for key in _COMPARED if key in table
+    }
+    return Entry(place, index, data, official, float(tolerance), day, settings, levels, compared)
 
 
 def _anchor(place: str, given: Any) -> tuple[dt.date, float | None]:

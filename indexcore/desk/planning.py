@@ -2,8 +2,8 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from indexcore.arrays import as_date
@@ -40,6 +40,7 @@ class Task:
     error: str = ""
     work: int = 1  # in fund indices
     account: Account | None = None  # set for a morning's run
+    compared: Mapping[str, str] = field(default_factory=dict)  # as in `Entry`
     has_peers: bool = False  # on its source of data, with which it may share a break's cause
     # Set if the files are shared with another process's tasks, and were read for all of them.
     inputs: Received | None = None
@@ -91,7 +92,9 @@ def planned(desk: DeskFile, journal: Journal, day: dt.date | None) -> tuple[list
             definition_digest=setup.definition,
         )
         work = _WORK_OF_A_BOND_INDEX if rules.needs().tables else 1
-        tasks.append(replace(task, day=case.day, case=case, setup=setup, work=work))
+        tasks.append(
+            replace(task, day=case.day, case=case, setup=setup, work=work, compared=entry.compared)
+        )
     return tasks, additions
 
 

@@ -45,7 +45,14 @@ class Receivers:
         return task.levels or self._at(task.official).official(definition, task.data, additions)
 
     def received(self, task: Task, additions: Additions) -> Received:
-        return self.inputs(task, additions) + self.official(task, additions)
+        received = self.inputs(task, additions) + self.official(task, additions)
+        if not (task.compared and task.case):
+            return received
+        from indexcore.desk.comparing import Comparer
+
+        owed = [each.date for each in task.account.open] if task.account else []
+        comparer = Comparer(self._folder, self.journal, self.run, task.entry, task.case, owed)
+        return received + comparer.received(task.compared, task.data.path, additions)
 
     def finished(self, task: Task) -> None:
         self._work += task.work

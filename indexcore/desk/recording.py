@@ -4,7 +4,7 @@ import datetime as dt
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Any
 
@@ -50,6 +50,7 @@ def add_setup(additions: Additions, check: IndexCheck, source: str, holidays: Ho
             "log": [additions.json(lines) for lines in by_year.values()],
             "note": received.note,
             "simulated": received.simulated,
+            **({"compared": received.compared.record} if received.compared else {}),
         }
     )
 
@@ -176,6 +177,10 @@ def recorded_check(
     received = Received(
         used, log, setup["note"], setup["simulated"], tuple(detail.get("absent", ()))
     )
+    if "compared" in setup:
+        from indexcore.desk import comparing
+
+        received = replace(received, compared=comparing.recorded(journal, setup["compared"]))
     known = known_levels(journal, result.entry, result.run, case, received)
     return IndexCheck(case, received, known), holidays_from_text(journal.json(setup["holidays"]))
 

@@ -27,6 +27,7 @@ _OPTIONS = """\
 # tolerance = 0.01               # index points
 # anchor = 2024-06-28            # continue from that day's official level
 # levels = "month-end"           # if you get only some days' levels
+# constituents = "provider"      # its daily files; also pro_forma, and second_source
 # settings = { extra_holidays = [2024-12-24] }
 """
 

@@ -19,6 +19,7 @@ from indexcore.inputs.model import Series
 from indexcore.log import LogEntry
 
 _LISTED = 10
+_A_SELECTION = dt.timedelta(16)  # a pro-forma that is later than this is of another rebalance
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,29 @@ class Comparison:
     def day_of(self, each: Difference) -> dt.date:
         """The day whose break it is."""
         return (each.side == PRO_FORMA and self.pro_forma_day) or each.date
+
+    def kind_of(self, day: dt.date) -> str:
+        """Whether a daily file or the pro-forma shows the day's break."""
+        sides = {each.side for each in self._breaking(day)}
+        return PRO_FORMA if sides == {PRO_FORMA} else "daily"
+
+    def size_of(self, day: dt.date) -> float | None:
+        """The largest effect among the day's differences."""
+        effects = [each.largest_effect for each in self._breaking(day) if each.largest_effect]
+        largest: float = max(effects, key=abs, default=0.0)
+        return round(largest, self.decimals + 2) if effects else None
+
+    def clears(self, kind: str, day: dt.date) -> bool:
+        """Whether a file that showed a break has been compared again, and shows none."""
+        if kind == PRO_FORMA:
+            is_clean = not any(each.is_break and each.side == kind for each in self.differences)
+            own = (each for each in self.coverage if each.side == kind)
+            return is_clean and any(each.days[-1] - day < _A_SELECTION for each in own)
+        daily = (each for each in self.coverage if each.side not in (PRO_FORMA, SECOND_SOURCE))
+        return day not in self.breaks and any(day in each.days for each in daily)
+
+    def _breaking(self, day: dt.date) -> list[Difference]:
+        return [each for each in self.differences if each.is_break and self.day_of(each) == day]
 
     @property
     def breaks(self) -> list[dt.date]:

@@ -4,11 +4,13 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from indexcore.arrays import as_day
+from indexcore.control.constituents.evidence import Evidence
 from indexcore.control.edits import Override, overridden
 from indexcore.desk.journal.decisions import Decision
 from indexcore.desk.journal.feeds import Delivery, FeedName, Revision
@@ -74,6 +76,15 @@ class Feed:
 
 
 @dataclass(frozen=True)
+class Compared:
+    """The provider's files and the second source, as far as the morning compares them."""
+
+    evidence: Evidence
+    lacking: Mapping[dt.date, str]  # the days for which a file is due and has not come, in words
+    record: Mapping[str, Any]  # by which the journal gives all this back
+
+
+@dataclass(frozen=True)
 class Received:
     """The inputs or the official levels of one index, with what the reader said of them."""
 
@@ -82,6 +93,7 @@ class Received:
     note: str = ""
     simulated: bool = False
     absent: tuple[str, ...] = ()  # what the journal knows, and this morning's files do not have
+    compared: Compared | None = None
 
     def __add__(self, other: "Received") -> "Received":
         return Received(
@@ -90,6 +102,7 @@ class Received:
             self.note or other.note,
             self.simulated or other.simulated,
             (*self.absent, *other.absent),
+            self.compared or other.compared,
         )
 
     def of_kind(self, kind: str) -> Mapping[str, Feed]:

@@ -77,7 +77,8 @@ class IndexCheck:
     def _verdict_on(self, history: Calculation[Definition]) -> Verdict:
         case, official = self.case, self.received.official()
         accepted = [Acceptance(each.date, each.value, each.continues) for each in case.acceptances]
-        return Verdict(history, official, case.tolerance, accepted, self._earlier_inputs)
+        evidence = self.received.compared.evidence if self.received.compared else None
+        return Verdict(history, official, case.tolerance, accepted, self._earlier_inputs, evidence)
 
     @cached_property
     def status(self) -> Status:

@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from indexcore.control.findings import Cause
 from indexcore.control.verdict import Basis
@@ -13,6 +13,9 @@ from indexcore.desk.journal.register import basis_points
 from indexcore.english import counted
 from indexcore.formulas.rounding import round_one
 from indexcore.log import LogEntry
+
+if TYPE_CHECKING:
+    from indexcore.control.constituents.differences import Difference
 
 Status: TypeAlias = Literal["error", "break", "waiting", "match", "closed"]
 NOT_EXACT = ("accepted", "near match")
@@ -81,6 +84,9 @@ class Outcome:
     moved: Moved | None = None
     log: tuple[LogEntry, ...] = ()  # overrides, and recent warnings and filled values
     differences: tuple[tuple[dt.date, float], ...] = ()  # replica − official, of the recent days
+    # With the provider's files and the second source. None if the entry has neither.
+    file_differences: "tuple[Difference, ...] | None" = None
+    query: str = ""  # for the provider
     anchor: dt.date | None = None
     simulated: bool = False
     note: str = ""  # what the supplier says of the data
@@ -143,6 +149,8 @@ class Outcome:
             "first_break": self.first_break,
             "causes": [asdict(cause) for cause in self.causes],
             "unexplained": self.unexplained or None,
+            "differences": [each.as_dict() for each in self.file_differences or ()],
+            "query": self.query or None,
             "revisions": [
                 {"series": each.series, "date": each.date, "was": each.was, "now": each.now}
                 for each in self.revisions

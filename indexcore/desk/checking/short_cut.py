@@ -42,10 +42,12 @@ class ShortCut:
 
     @cached_property
     def rules(self) -> str:
-        """Empty for an index that is always calculated whole, as one with an accepted break is."""
+        """Empty for an index that is always calculated whole, as one with an accepted break is,
+        or one with the provider's files, whose older days need their holdings.
+        """
         case, definition = self.case, self.case.definition
         restart = methodology_of(definition).dependence.restart
-        if case.acceptances or not restart(definition, case.day):
+        if case.acceptances or self.received.compared or not restart(definition, case.day):
             return ""
         feeds = sorted(feed.name for feed in self.received.feeds)
         return _digest(_software(), catalogue.to_toml(definition), case.anchor, feeds)

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +16,9 @@ from indexcore.desk.journal.feeds import Revision
 from indexcore.errors import InputError
 from indexcore.formulas.rounding import round_half_away
 from indexcore.log import LogEntry
+
+if TYPE_CHECKING:
+    from indexcore.control.constituents.comparison import Comparison
 
 _MOST_BREAKS = 20
 _MOVED_AT_EACH_END = 5
@@ -38,7 +42,7 @@ def outcome_of(
     )
     if not check.has_started:
         return replace(outcome, remarks=f"The index starts on {rules.start_date}.")
-    verdict = check.verdict
+    verdict, files = check.verdict, check.verdict.files
     anchor, recent = verdict.calculation.definition.anchor, slice(-RECENT_DAYS, None)
     differences = (verdict.found.difference[recent] + 0.0).tolist()
     return replace(
@@ -56,8 +60,16 @@ def outcome_of(
         moved=_moved(check),
         log=_recent_log(verdict),
         differences=tuple(zip(verdict.found.days[recent].tolist(), differences, strict=True)),
+        file_differences=(files.differences if files else ()) if received.compared else None,
+        query=_query(files, received.simulated) if files and verdict.open_breaks else "",
         anchor=anchor.date if anchor else None,
     )
+
+
+def _query(files: "Comparison", simulated: bool) -> str:
+    from indexcore.control.constituents.query import query
+
+    return query(files, simulated=simulated)
 
 
 def _breaks(check: IndexCheck) -> tuple[Break, ...]:

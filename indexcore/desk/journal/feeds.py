@@ -14,7 +14,8 @@ from indexcore.desk.journal.database import Additions, Journal, from_iso, iso, r
 
 # Only the first three hold inputs. "read" and "dated" are what `desk/dated_files.py` remembers,
 # "span" is the first and last day of a table's part, and "levels" are those of `levels.py`.
-Kind: TypeAlias = Literal["series", "table", "official", "read", "dated", "span", "levels"]
+# "files" lists the provider's, for `provider_files.py`.
+Kind: TypeAlias = Literal["series", "table", "official", "read", "dated", "span", "levels", "files"]
 Span: TypeAlias = tuple[dt.date, dt.date]
 Value: TypeAlias = float | str | None
 

@@ -43,6 +43,7 @@ class ExceptionRecord:
     # A break stays open until it matches on terms no looser than those on which it was found.
     tolerance: float = 0.0
     anchor: dt.date | None = None
+    files: str = ""  # "daily" or "pro-forma", if such a file of the provider's showed it
     others: tuple[str, ...] = ()  # the labels of further indices that it bears on
     shared: str = ""  # the same for all the records of one fault, which count as one exception
     noticed: dt.date | None = None  # the day of the newest value that a doubt is about

@@ -9,6 +9,7 @@ from indexcore.control.doubts import Doubt, input_doubts, merged
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.journal.register import ExceptionRecord, shared_key
 from indexcore.desk.register.levels import Account
+from indexcore.desk.register.second_source import seconded
 
 
 class Doubted(NamedTuple):
@@ -20,6 +21,7 @@ class Doubted(NamedTuple):
     doubts: Sequence[Doubt]
     mended: Sequence[ExceptionRecord]  # open doubts whose values have since been corrected
     simulated: bool
+    seconded: Sequence[ExceptionRecord] = ()  # what a second source shows
 
 
 def doubted(account: Account, check: IndexCheck) -> Doubted:
@@ -35,7 +37,9 @@ def doubted(account: Account, check: IndexCheck) -> Doubted:
         if each.shared not in {_key(source, one) for one in input_doubts(then, each.noticed)}
         if check.verdict.replica_on(each.noticed) is not None
     ]
-    return Doubted(account.entry, account.label, source, doubts, mended, check.received.simulated)
+    found, settled = seconded(account, check)
+    named, simulated = (account.entry, account.label, source), check.received.simulated
+    return Doubted(*named, doubts, [*mended, *settled], simulated, found)
 
 
 def new_doubts(

@@ -5,7 +5,7 @@ open break or a pending approval. That is why exit status 0 can vouch for all of
 """
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -114,10 +114,15 @@ class _Reckoning:
     def verdict(self) -> Verdict:
         return self.check.verdict
 
+    @property
+    def _lacking(self) -> Mapping[dt.date, str]:
+        compared = self.check.received.compared
+        return compared.lacking if compared else {}
+
     @cached_property
     def confirmed(self) -> Dates:
-        """A file that is absent this morning leaves the day itself open."""
-        days = self.verdict.confirmed
+        """A file that is absent this morning leaves the day itself open, as does the provider's."""
+        days = np.setdiff1d(self.verdict.confirmed, as_days(list(self._lacking)))
         return days[days != as_day(self.check.case.day)] if self.check.received.absent else days
 
     def account(self, restated: Dates) -> Account:
@@ -163,7 +168,9 @@ class _Reckoning:
         if as_day(day) in verdict.differing:
             found = self._break(day)
             if known.kind == "break":
-                found = replace(found, **_stricter_terms(known, found))
+                found = replace(
+                    found, files=found.files or known.files, **_stricter_terms(known, found)
+                )
             return _continuing(known, found)
         if self.before.is_approved and (self._matches(known) or self._has_no_level(known)):
             return replace(known, state="matched")
@@ -176,6 +183,10 @@ class _Reckoning:
             return False
         if known.kind != "break":
             return True
+        if known.files and not (
+            self.verdict.files and self.verdict.files.clears(known.files, known.date)
+        ):
+            return False
         terms = _stricter_terms(known, self._record(known.date))
         return as_day(known.date) in self._confirmed_on(**terms)
 
@@ -227,6 +238,8 @@ class _Reckoning:
         found, cause = self.verdict.adjusted.found, self.diagnosis.leading(day)
         points = next(iter(found.difference[found.days == as_day(day)].tolist()), None)
         record = replace(self._record(day), kind="break", points=points)
+        if (files := self.verdict.files) and day in self.verdict.file_breaks:
+            record = replace(record, files=files.kind_of(day), points=points or files.size_of(day))
         if cause and cause.code == REPEATED_FILE:
             record = replace(record, shared=shared_key(self.before.source, REPEATED_FILE, day))
         if day not in self.verdict.open_breaks:
@@ -257,6 +270,8 @@ class _Reckoning:
         if self._anchor and day <= self._anchor:
             said = f"The check is anchored on {self._anchor}, so this level was never compared."
             return replace(record, code="before-the-anchor", summary=said)
+        if day in self._lacking:
+            return replace(record, code="no-provider-file", summary=self._lacking[day])
         said = " ".join(self.check.received.absent) or "The level was not compared."
         return replace(record, code="not-checked", summary=said)
 

@@ -12,6 +12,7 @@ from indexcore.desk.journal.states import read_state, write_state
 from indexcore.desk.register.coverage import Coverage
 from indexcore.desk.register.doubts import Doubted, new_doubts
 from indexcore.desk.register.levels import Account, after_its_removal
+from indexcore.desk.register.second_source import unknown
 from indexcore.desk.register.setups import read_setups
 
 
@@ -51,6 +52,8 @@ def settle(
     changed += [mended for each in doubts for mended in each.mended]
     if any(each.doubts for each in doubts):
         changed += new_doubts(doubts, read_exceptions(journal, only_open=False))
+    if seconded := [record for each in doubts for record in each.seconded]:
+        changed += unknown(seconded, read_exceptions(journal, only_open=False))
     record(journal, journal.last_run() + 1, changed)
     coverage = {entry: each.coverage.as_json() for entry, each in after.items() if each.coverage}
     write_state(journal, "coverage", coverage)

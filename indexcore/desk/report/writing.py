@@ -16,6 +16,7 @@ from indexcore.desk.register.lines import single_lines
 from indexcore.desk.register.standing import Standing
 from indexcore.desk.report import sheets
 from indexcore.desk.report.chart import add_picture
+from indexcore.desk.report.differences import write_differences
 from indexcore.desk.report.listings import MOST_ROWS, colour_status, listing, signed_format
 from indexcore.desk.report.summary import write_summary
 from indexcore.english import counted, first_few
@@ -51,6 +52,8 @@ def report_book(
     below = write_summary(writer, run, ordered, standing)
     _exceptions(writer, standing)
     _indices(writer, ordered)
+    if any(each.file_differences is not None for each in ordered):
+        write_differences(writer, ordered)
     add_picture(writer.book[sheets.SUMMARY], below, _recent(writer, ordered), ordered)
     _revisions(writer, revised)
     _filled(writer, ordered)

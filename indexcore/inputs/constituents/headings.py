@@ -165,8 +165,9 @@ def _header(at: int, row: Row, vocabulary: Vocabulary, entry: Entry, place: str)
         for position, cell in enumerate(row)
         if cell != "" and position not in columns.values() and key(cell) not in unwanted
     }
+    plain = {at: forms for at, forms in free.items() if not vocabulary.series(row[at])}
     for name, known in vocabulary.headings.items():
-        if name not in entry.columns and (found := _first(known, free)) is not None:
+        if name not in entry.columns and (found := _first(known, plain)) is not None:
             columns[name] = found
     across = {
         named: position

@@ -17,7 +17,7 @@ BOND_DAY = pd.Timestamp("2010-11-08")  # in the first period after 2010-10-29
 
 @cache
 def _universe():
-    return simulated_universe(years=1.2)
+    return simulated_universe(years=1.3)
 
 
 def bonds(last=BOND_DAY):
