@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from indexcore.arrays import Floats, as_date, as_days
+from indexcore.arrays import Flags, Floats, as_date, as_days
 from indexcore.formulas.performance import RETURNS_A_YEAR
 from indexcore.methodologies.bond_index.attribution import (
     CURRENCY,
@@ -27,6 +27,7 @@ from indexcore.methodologies.common.worksheets.layout import Content
 from indexcore.methodologies.common.worksheets.profile import (
     Line,
     Profile,
+    SpanFormula,
     points_of,
     summed,
 )
@@ -59,29 +60,47 @@ def bond_profile(
     tables["Days"] = days = _with_points(tables["Days"], done, formulas)
     tables[HOLDINGS] = _with_cost(tables[HOLDINGS], days)
 
-    def in_the_month(amount: str) -> str:
-        dated = "({Days.date}>{since})*({Days.date}<={date})"
-        return f"SUMPRODUCT({over_rows(f'{dated}*{{Days.unit}}*{amount}', 1 - days.rows, -1)})"
+    values = _values(days)
+    earning, dated = values["role"] != "bought", values["date"]
 
-    def line(source: Source | None, formula: str, part: str = "", name: str = "") -> Line:
+    def from_bond_days(amount: str, among: Flags = earning) -> SpanFormula:
+        """It reaches over no more rows than it must, because the engine is slow on long ranges."""
+        product = f"({{Days.date}}>{{since}})*({{Days.date}}<={{date}})*{{Days.unit}}*{amount}"
+
+        def over(opening: int, closing: int) -> str:
+            inside = among & (dated > done.days[opening]) & (dated <= done.days[closing])
+            if not (rows := np.flatnonzero(inside) - days.rows).size:
+                return ""
+            return f"SUMPRODUCT({over_rows(product, int(rows[0]), int(rows[-1]))})"
+
+        return over
+
+    def line(source: Source | None, live: SpanFormula, part: str = "", name: str = "") -> Line:
         stored = points_of(moves, source, part)
-        live = formula if stored[first:last].any() else ""
+        is_live = stored[first:last].any()
         stored[first:last] = 0
-        return Line(source, lambda a, b: live * (max(a, first) < min(b, last)), part, name, stored)
+
+        def formula(opening: int, closing: int) -> str:
+            inside = is_live and max(opening, first) < min(closing, last)
+            return live(opening, closing) if inside else ""
+
+        return Line(source, formula, part, name, stored)
+
+    def of_country(code: str) -> SpanFormula:
+        amount = f'({{Days.country}}="{code}")*{formulas.gain}'
+        return from_bond_days(amount, earning & (values["country"] == code))
 
     in_cash = "{Days.event_interest}" * ("event_interest" in days.letters)
     interest = "+".join(filter(None, (formulas.interest, in_cash)))
+    income = INCOME.label if formulas.interest else "Interest paid with redemptions"
     costs = '{Holdings.cost:},{Holdings.paid:},">"&{since},{Holdings.paid:},"<="&{date}'
     lines = [
-        line(INCOME, in_the_month(f"({interest})")),
-        line(CURRENCY, in_the_month(formulas.currency)),
-        line(TRADING, f"SUMIFS({costs})"),
+        line(INCOME, from_bond_days(f"({interest})"), name=income),
+        line(CURRENCY, from_bond_days(formulas.currency)),
+        line(TRADING, lambda opening, closing: f"SUMIFS({costs})"),
         Line(ROUNDING, summed(done, formulas.rounding)),
     ]
-    countries = [
-        line(None, in_the_month(f'({{Days.country}}="{code}")*{formulas.gain}'), code, name)
-        for code, name in _leading_countries(moves)
-    ]
+    countries = [line(None, of_country(c), c, name) for c, name in _leading_countries(moves)]
     held, reaches_the_end = bonds_held(done, formulas.value), last == len(done.days) - 1
     stored = [
         "yield and duration",
