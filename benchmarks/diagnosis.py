@@ -1,15 +1,19 @@
 """`python -m benchmarks.diagnosis [SEED [DRAWS [PART]]]`: how right a morning's diagnosis is.
 
-The seed also makes the simulated data. Every miss is printed, and then the tables. PART is a
-pattern that picks some tickers or kinds of fault, such as "SFIFOC.*stale".
+Each 660 draws plant every kind of fault once in every index and setting, in random order. The seed
+also makes the simulated data. Every miss is printed, and then the tables, also after Ctrl+C. PART
+is a pattern that picks some tickers or kinds of fault, such as "SFIFOC.*stale".
 """
 
 import multiprocessing
 import re
+import signal
 import sys
 import time
-from functools import partial
-from itertools import product
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache, partial
+from itertools import count, islice, product
 from typing import Any
 
 import numpy as np
@@ -50,28 +54,38 @@ def drawn(
     return (faults, morning) if shows else None
 
 
+def _draws(seed: int) -> Iterator[tuple[str, int, bool, str]]:
+    kinds = [*PLANTERS, *[TWO_FAULTS] * 4]  # few draws give two faults that both show
+    every = list(product(indexcore.list_indices()["ticker"], LEVELS, (False, True), kinds))
+    for turn in count():
+        yield from (every[at] for at in np.random.default_rng([seed, turn]).permutation(len(every)))
+
+
 def outcomes(seed: int, draws: int, only: str = "") -> list[dict[str, Any]]:
-    mornings = product(indexcore.list_indices()["ticker"], LEVELS, (False, True))
-    with multiprocessing.Pool() as pool:
-        parts = pool.starmap(partial(_of_one_morning, seed, draws, only), mornings, chunksize=1)
-    return [outcome for part in parts for outcome in part]
+    numbered = enumerate(islice(_draws(seed), draws))
+    wanted = [(n, *each) for n, each in numbered if re.search(only, f"{each[0]} {each[3]}")]
+    found: list[dict[str, Any]] = []
+    ignore_interrupt = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)
+    with multiprocessing.Pool(None, ignore_interrupt) as pool, suppress(KeyboardInterrupt):
+        found.extend(pool.imap(partial(_of_one_draw, seed), wanted))
+    print(f"Draws: {len(found)}", end="\n\n")
+    return [each for each in found if each]
 
 
-def _of_one_morning(
-    seed: int, draws: int, only: str, ticker: str, levels: int, anchored: bool
-) -> list[dict[str, Any]]:
-    clean, found = scene(ticker, seed), []
-    if clean.checked([], Morning(clean.days[-1], levels, anchored)).causes:
-        raise RuntimeError(f"{ticker}: clean data gave a cause.")
-    for number, kind in enumerate([*PLANTERS, TWO_FAULTS]):
-        random = np.random.default_rng([seed, number, levels, anchored, *ticker.encode()])
-        wanted = bool(re.search(only, f"{ticker} {kind}"))
-        # Few draws give two faults that both show.
-        for _ in range(draws * (4 if kind == TWO_FAULTS else 1) * wanted):
-            case = drawn(clean, kind, levels, anchored, random)
-            if case and (outcome := _outcome(clean, kind, *case)):
-                found.append(outcome)
-    return found
+def _of_one_draw(seed: int, draw: tuple[int, str, int, bool, str]) -> dict[str, Any]:
+    number, ticker, levels, anchored, kind = draw
+    clean = _matching_scene(ticker, seed)
+    case = drawn(clean, kind, levels, anchored, np.random.default_rng([seed, 0, number]))
+    return _outcome(clean, kind, *case) if case else {}
+
+
+@cache
+def _matching_scene(ticker: str, seed: int) -> Scene:
+    clean = scene(ticker, seed)
+    for anchored in (False, True):
+        if not clean.compared([], Morning(clean.days[-1], max(LEVELS), anchored)).matches:
+            raise RuntimeError(f"{ticker}: clean data gave a break.")
+    return clean
 
 
 def _outcome(clean: Scene, kind: str, faults: list[Fault], morning: Morning) -> dict[str, Any]:
@@ -109,7 +123,7 @@ def _outcome(clean: Scene, kind: str, faults: list[Fault], morning: Morning) -> 
     }
 
 
-def main(seed: int = 20261220, draws: int = 6, only: str = "") -> None:
+def main(seed: int = 20261220, draws: int = 3960, only: str = "") -> None:
     began = time.monotonic()
     results = pd.DataFrame(outcomes(seed, draws, only))
     counts = list(results.columns[results.columns.get_loc("breaks") :])

@@ -245,7 +245,6 @@ def _notes(
     revised = revisions.up_to(verdicts.original.found.days[-1])
     mending = (result for each in examined for result in each.search.mending)
     if revised and not any(each.suspect.subject == REVISED for each in mending):
-        what = described(revised)
-        yield discrepancy("harmless-revision", phrase=what).as_cause(
+        yield described("harmless-revision", revised).as_cause(
             "series", "was tried too, but the earlier values remove no break"
         )

@@ -4,9 +4,10 @@ import datetime as dt
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from indexcore.arrays import Day, as_date
 from indexcore.control.findings import Alternative, Cause, Value
@@ -14,6 +15,16 @@ from indexcore.english import counted, first_few
 from indexcore.methodologies.common.wording import as_text
 
 _OFFICIALLY = "in the official calculation"
+
+
+class RevisedValue(NamedTuple):
+    subject: str  # a series, an ISIN or a country
+    day: dt.date | None
+    was: Any
+    now: Any
+    table: str = ""
+    keys: tuple[str, ...] = ()  # of its row, without the date
+    column: str | None = None  # None in a table if the whole row is gone
 
 
 @dataclass(frozen=True)
@@ -35,22 +46,29 @@ class Discrepancy:
         """Its name within a sentence."""
         return PHRASES[self.code](self).rstrip(",")
 
+    @property
+    def what(self) -> str:
+        """Its name on its own."""
+        return self._opening.rstrip(",")
+
+    @property
+    def _opening(self) -> str:
+        text = PHRASES[self.code](self)
+        return text if self.code in _BEGIN_WITH_A_NAME else text[0].upper() + text[1:]
+
     def as_alternative(self) -> Alternative:
         since = str(self.days[0]) if self.days else None
         return Alternative(self.code, self.subject, self.ours, self.theirs, since)
 
     def as_cause(self, kind: str, predicate: str, *more: str, **fields: Any) -> Cause:
         """The cause whose first sentence is this phrase and `predicate`."""
-        opening = PHRASES[self.code](self)
-        if self.code not in _BEGIN_WITH_A_NAME:
-            opening = opening[0].upper() + opening[1:]
-        headline = f"{opening} {predicate}." if predicate else f"{opening}."
+        headline = f"{self._opening} {predicate}." if predicate else f"{self.what}."
         low, high = self.theirs_range or (None, None)
         dates = self.facts.get("possible_days")
         return Cause(
             summary=" ".join(filter(None, (headline, *more))),
             headline=headline,
-            what=opening.rstrip(","),
+            what=self.what,
             kind=kind,
             code=self.code,
             subject=self.subject,
@@ -62,11 +80,6 @@ class Discrepancy:
             since_range=dates and (str(dates[0]), str(dates[-1])),
             **{"explains": False, "removes": 0.0, **fields},
         )
-
-    @property
-    def what(self) -> str:
-        """Its name on its own."""
-        return self.as_cause("", "").what
 
 
 def discrepancy(
@@ -93,7 +106,9 @@ def discrepancy(
 def _plain(value: Any) -> Value:
     """The value as JSON holds it."""
     value = value.item() if isinstance(value, np.generic) else value
-    return value if value is None or isinstance(value, str | int | float) else as_text(value)
+    if pd.isna(value) is True:
+        return None
+    return value if isinstance(value, str | int | float) else as_text(value)
 
 
 def format_estimate(value: float, error: float) -> str:
@@ -166,7 +181,7 @@ def _setting(d: Discrepancy, value: Value, digits: int = 10) -> str:
 
 
 def _parameter(d: Discrepancy, since: str = "") -> str:
-    name, ours = " and ".join(d.facts.get("together", d.subjects[:1])), _setting(d, d.ours)
+    name, ours = d.subject, _setting(d, d.ours)
     if d.theirs is None:
         return f"{name} so high that it never binds (instead of {ours})"
     if d.theirs_range is None:
@@ -182,6 +197,25 @@ def _parameter(d: Discrepancy, since: str = "") -> str:
     if len(dates := d.facts.get("possible_days", ())) > 1:
         notes.append(f"the day may be any from {dates[0]} to {dates[-1]}")
     return f"{name} = {value}{since} ({'; '.join(notes)})"
+
+
+def _revised(value: RevisedValue) -> str:
+    row = " ".join(value.keys or [value.subject]) + f" of {value.day}" * bool(value.day)
+    if value.table and not value.column:
+        return f"row of the {value.table}, {row} (only the earlier inputs have it)"
+    name = f"{value.column} of {row}" if value.column else row
+    now = "missing" if _plain(value.now) is None else as_text(value.now)
+    if _plain(value.was) is None:
+        return f"{name} (the earlier inputs have none, and it is now {now})"
+    return f"{name} (it was {as_text(value.was)} in the earlier inputs, and is now {now})"
+
+
+def _revision(d: Discrepancy) -> str:
+    count, named = d.facts["count"], [_revised(each) for each in d.facts["values"][:3]]
+    if count == 1:
+        return f"a revised {named[0]}"
+    more = f" and {count - len(named):,} more" * (count > len(named))
+    return f"the revision of {counted(count, 'input')}, namely {first_few(named, 3)}{more},"
 
 
 def _unit(d: Discrepancy) -> str:
@@ -233,7 +267,7 @@ PHRASES: dict[str, Callable[[Discrepancy], str]] = {
     "our-holiday": lambda d: (
         f"a holiday on {_days(d)} on the replica's side only (extra_business_days)"
     ),
-    "revised-input": lambda d: d.facts["phrase"],
+    "revised-input": _revision,
     "other-value": lambda d: (
         f"another value of {'the ' * d.facts['is_bid']}{_label(d)} on {d.days[0]} {_used(d)}"
     ),
@@ -295,7 +329,7 @@ PHRASES: dict[str, Callable[[Discrepancy], str]] = {
     ),
     "log-warning": lambda d: f"what the data log warns of just before the break of {d.days[0]}",
     "older-breaks": lambda d: f"{counted(len(d.days), 'older break')} without a cause",
-    "harmless-revision": lambda d: d.facts["phrase"],
+    "harmless-revision": _revision,
 }
 _BEGIN_WITH_A_NAME = {
     "other-unit",

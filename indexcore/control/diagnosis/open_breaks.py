@@ -12,6 +12,7 @@ from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy, fo
 from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Evidence
 from indexcore.control.diagnosis.search import Result, Search
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
+from indexcore.control.diagnosis.verdicts import MOST_TIES
 from indexcore.control.findings import Cause, NeededValue
 from indexcore.control.reconcile import Reconciliation, prices_lacking
 from indexcore.english import counted, first_few
@@ -19,7 +20,6 @@ from indexcore.methodologies import catalogue
 from indexcore.methodologies.registry import dependence_of
 
 _BONDS_NAMED = 5
-_MOST_TIES = 4
 _MOST_EVENTS = 2  # if more fit, they do so by chance
 _WORTH_A_LOOK = 0.05
 _WARNED_BEFORE = 15 * DAY  # from a Selection Day to the first return that it bears on
@@ -77,12 +77,12 @@ def level_or_input(
     if later_too:
         said.insert(0, "The much smaller differences after it may have the same cause, or another.")
     if ties:
-        listed = "; ".join(each.phrase for each in ties[:_MOST_TIES])
+        listed = "; ".join(each.phrase for each in ties[:MOST_TIES])
         these = "These fit" if len(ties) > 1 else "This fits"
         said.append(f"{these} without any value being estimated: {listed}.")
     worth_a_look = list(_worth_looking_up(search))
     said += [text for text, _ in worth_a_look]
-    named = [*ties[:_MOST_TIES], *(each for _, some in worth_a_look for each in some)]
+    named = [*ties[:MOST_TIES], *(each for _, some in worth_a_look for each in some)]
     said.append(_what_would_tell(newest, bool(inputs.bonds)))
     needed = tuple(
         NeededValue(

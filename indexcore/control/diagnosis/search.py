@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from indexcore.control.diagnosis.changes import Change
-from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
+from indexcore.control.diagnosis.discrepancy import Discrepancy
 from indexcore.control.diagnosis.fitting import Fitted, fitted, significant
 from indexcore.control.diagnosis.suspects.revisions import REVISED
 from indexcore.control.diagnosis.trials import Fit, Implied, Outcome, Situation, Suspect, Trial
@@ -178,10 +178,7 @@ def _subject(suspect: Suspect) -> object:
 def _results(situation: Situation, suspect: Trial | Fit) -> Iterator[Result]:
     if isinstance(suspect, Trial):
         if outcome := situation.tried(suspect.change):
-            what = suspect.what
-            if isinstance(what, str):
-                what = discrepancy("revised-input", phrase=what[0].lower() + what[1:])
-            yield Result(suspect, what, suspect.change, outcome, suspect.chance)
+            yield Result(suspect, suspect.what, suspect.change, outcome, suspect.chance)
     elif found := fitted(situation, suspect):
         if suspect.simpler and situation.mends(found.outcome):
             yield from _results(situation, suspect.simpler(found.implied.values))

@@ -35,7 +35,7 @@ class Suspect:
 
 @dataclass(frozen=True, kw_only=True)
 class Trial(Suspect):
-    what: Discrepancy | str  # the revisions give their phrase
+    what: Discrepancy
     change: Change
 
 

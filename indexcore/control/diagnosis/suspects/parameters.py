@@ -1,6 +1,7 @@
 """Trials of another reading or convention, of another number, and of a number that changed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,9 +13,15 @@ from indexcore.control.diagnosis.changes import Change
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
 from indexcore.control.diagnosis.fitting import consistent, residuals, significant
 from indexcore.control.diagnosis.trials import Fit, Implied, Situation, Trial
+from indexcore.errors import InputError
 from indexcore.methodologies.common.definition import Definition
-from indexcore.methodologies.common.dotted import is_within
-from indexcore.methodologies.common.parameters import Parameter, alternatives, parameters
+from indexcore.methodologies.common.dotted import is_within, value_at
+from indexcore.methodologies.common.parameters import (
+    Parameter,
+    alternatives,
+    parameters,
+    with_settings,
+)
 from indexcore.methodologies.common.variation import Among, Fitted, Neighbours
 from indexcore.methodologies.common.wording import as_text
 
@@ -49,11 +56,23 @@ def conventions(situation: Situation) -> Iterator[Trial]:
     others, taken = alternatives(situation.definition), situation.before.change.settings
     for each in listed:
         if each.name not in taken and not is_within(each.name, "amendments"):
-            for value in dict.fromkeys((*others.get(each.name, ()), *_slips(each))):
-                yield _setting(each, value)
+            values = (*_readings(situation.definition, each, others), *_slips(each))
+            yield from (_setting(each, value) for value in dict.fromkeys(values))
     if situation.row == 0 and not situation.definition.anchor:
         start = next(each for each in listed if each.name == "start_level")
         yield replace(_setting(start, float(situation.found.official[0])), choices=1)
+
+
+def _readings(
+    definition: Definition, each: Parameter, others: Mapping[str, Sequence[str]]
+) -> Iterator[Any]:
+    """Yields a parameter's alternatives as a definition holds them, and not as text."""
+    for text in others.get(each.name, ()):
+        if isinstance(each.value, str):
+            yield text
+            continue
+        with suppress(InputError):
+            yield value_at(with_settings(definition, {each.name: text}).model_dump(), each.name)
 
 
 def _slips(each: Parameter) -> list[Any]:
@@ -65,13 +84,12 @@ def _slips(each: Parameter) -> list[Any]:
 
 
 def _setting(each: Parameter, value: Any) -> Trial:
-    typed = next((choice for choice in each.choices if as_text(choice) == value), value)
     return Trial(
         kind="parameter",
         chance=odds.OTHER_CONVENTION,
         subject=each.name if each.name == "start_level" else None,
         throughout=True,
-        what=discrepancy("parameter", each.name, (), each.value, typed, unit=each.unit),
+        what=discrepancy("parameter", each.name, (), each.value, value, unit=each.unit),
         change=Change({each.name: as_text(value)}),
     )
 

@@ -11,16 +11,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import Dates, Day, Integers, as_day, as_days
+from indexcore.arrays import Dates, Day, Integers, as_date, as_day, as_days
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.changes import NO_CHANGE, Change, editing
+from indexcore.control.diagnosis.discrepancy import Discrepancy, RevisedValue, discrepancy
 from indexcore.control.diagnosis.trials import Situation, Trial
 from indexcore.control.edits import with_rows, with_series, with_table, with_values
 from indexcore.control.input_changes import TableChanges, row_keys, series_changes
 from indexcore.control.reconcile import Reconciliation
-from indexcore.english import counted, first_few
 from indexcore.inputs.model import TABLE_KEYS, MarketData, Series
-from indexcore.methodologies.common.wording import as_text
 
 REVISED = "revised"  # the subject of all these trials
 
@@ -36,7 +35,7 @@ class Revision:
     name: str
     days: Dates  # empty for a table without dates
     count: int
-    named: list[str]  # the first few, each with its day and both values
+    values: list[RevisedValue]  # the first few
     undone: Change
 
 
@@ -66,35 +65,27 @@ class Revisions:
         groups = [[part.revision(each, each)] for each, part in single[:_MOST_TRIED]]
         for last in (day, situation.until):
             groups += [*([each] for each in self.up_to(last)), self.up_to(last)]
-        distinct = {described(group): group for group in groups if group}
-        for number, (what, group) in enumerate(distinct.items()):
+        distinct = {tuple((e.name, e.count, *e.days[:1]) for e in g): g for g in groups if g}
+        for number, group in enumerate(distinct.values()):
             yield Trial(
                 kind="series" if group[0].name not in TABLE_KEYS else "bond",
                 chance=odds.DOUBTFUL / (1 + number / _MOST_TRIED),
                 standing="doubtful",
                 choices=0,
                 subject=REVISED,
-                what=what,
+                what=described("revised-input", group),
                 change=sum((each.undone for each in group), NO_CHANGE),
             )
 
 
-def described(revisions: Sequence[Revision]) -> str:
-    count = sum(each.count for each in revisions)
-    named = [text for each in revisions for text in each.named][:3]
-    if count == 1:
-        return f"A revised {named[0]}"
-    more = f" and {count - len(named):,} more" * (count > len(named))
-    return f"The revision of {counted(count, 'input')}, namely {first_few(named, 3)}{more},"
-
-
-def _both(was: object, now: object) -> str:
-    if pd.isna(np.array([was], dtype=object))[0]:
-        return f"(the earlier inputs have none, and it is now {as_text(now)})"
-    after = (
-        "is now missing" if pd.isna(np.array([now], dtype=object))[0] else f"is now {as_text(now)}"
+def described(code: str, revisions: Sequence[Revision]) -> Discrepancy:
+    """The discrepancy that names the first few revised values, and has the first's two values."""
+    values = [value for each in revisions for value in each.values]
+    first, count = values[0], sum(each.count for each in revisions)
+    subjects = dict.fromkeys(each.subject for each in values)
+    return discrepancy(
+        code, subjects, first.day or (), first.now, first.was, count=count, values=values
     )
-    return f"(it was {as_text(was)} in the earlier inputs, and {after})"
 
 
 class _Series:
@@ -122,7 +113,7 @@ class _Series:
             )
 
         values = zip(days[:3], was.tolist(), now.tolist(), strict=False)
-        named = [f"{self.name} of {day} {_both(*each)}" for day, *each in values]
+        named = [RevisedValue(self.name, as_date(day), *each) for day, *each in values]
         return Revision(
             self.name, days, len(days), named, editing(undo, days[0]) if days.size else NO_CHANGE
         )
@@ -176,10 +167,9 @@ class _Table:
         table = data.tables.get(self.name, rows.iloc[:0])
         return with_table(data, self.name, with_rows(table, rows, self._keys))
 
-    def _named(self, row: dict[object, object]) -> str:
-        keys = (key for key in TABLE_KEYS[self.name] if key != "date")
-        subject = " ".join(filter(None, (str(row[key]) for key in keys)))
-        day = f" of {row['date']:%Y-%m-%d}" if "date" in row else ""
-        if (column := row["column"]) == "row":
-            return f"row of the {self.name}, {subject}{day} (only the earlier inputs have it)"
-        return f"{column} of {subject}{day} {_both(row[column], row['now'])}"
+    def _named(self, row: dict[Any, Any]) -> RevisedValue:
+        texts = (str(row[key]) for key in TABLE_KEYS[self.name] if key != "date")
+        keys = tuple(filter(None, texts))
+        subject, day = row.get("isin") or keys[0], row["date"].date() if "date" in row else None
+        column = None if row["column"] == "row" else row["column"]
+        return RevisedValue(subject, day, row.get(column), row["now"], self.name, keys, column)
