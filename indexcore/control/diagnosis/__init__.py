@@ -19,7 +19,7 @@ from indexcore.control.diagnosis.discrepancy import discrepancy
 from indexcore.control.diagnosis.discrepancy import format_estimate as format_estimate
 from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, LIKELY, Evidence, leading
 from indexcore.control.diagnosis.implied_exposure import remark
-from indexcore.control.diagnosis.refining import estimated_again, with_tested_range
+from indexcore.control.diagnosis.refining import with_tested_range
 from indexcore.control.diagnosis.search import Result, Search, search
 from indexcore.control.diagnosis.suspects import suspects
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs
@@ -48,10 +48,6 @@ class _Examined:
     inputs: DayInputs
     cause: Result | None
 
-    def with_cause(self, refined: Result) -> "_Examined":
-        assert self.cause
-        return _Examined(self.search.with_result(self.cause, refined), self.inputs, refined)
-
 
 def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findings:
     """`earlier` holds the inputs as they were known before. It may cover other days, or fewer."""
@@ -68,9 +64,6 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
     while len(examined) < _MOST_SEARCHES and (target := _next_break(state, examined)):
         progress.report(f"Trying causes of the break of {target.day}")
         situation = Situation(replica, state, target, replica.last)
-        if mended := _by_a_better_estimate(situation, examined):
-            state = mended
-            continue
         latest = _examine(situation, revisions, history)
         examined[target.day] = latest
         state = latest.cause.outcome if latest.cause else state
@@ -114,17 +107,6 @@ def _next_break(state: Outcome, examined: dict[np.datetime64, _Examined]) -> Bre
     return waiting[0] if waiting else None
 
 
-def _by_a_better_estimate(
-    situation: Situation, examined: dict[np.datetime64, _Examined]
-) -> Outcome | None:
-    """A faint break needs no cause of its own if an earlier cause, which is updated, removes it."""
-    for day, each in reversed(examined.items()) if situation.target.is_faint else ():
-        if each.cause and (better := estimated_again(situation, each.cause)):
-            examined[day] = each.with_cause(better[0])
-            return better[1]
-    return None
-
-
 def _examine(whole: Situation, revisions: Revisions, history: WholeHistory) -> _Examined:
     situation, days = whole, whole.found.days
     if (last := whole.target.at + _SCREENING_DAYS) < len(days) - _SCREENING_DAYS:
@@ -137,8 +119,10 @@ def _examine(whole: Situation, revisions: Revisions, history: WholeHistory) -> _
     if situation is not whole:
         finalists = (*found.mending[:_FINALISTS], *found.partial[:_MOST_ALTERNATIVES])
         found = search(whole, [each.suspect for each in finalists])
-    examined = _Examined(found, inputs, cause := leading(found))
-    return examined.with_cause(with_tested_range(whole, cause)) if cause else examined
+    if (cause := leading(found)) is None:
+        return _Examined(found, inputs, None)
+    refined = with_tested_range(whole, cause)
+    return _Examined(found.with_result(cause, refined), inputs, refined)
 
 
 def _is_answered(target: Break, examined: dict[np.datetime64, _Examined]) -> bool:
@@ -165,7 +149,6 @@ def _of_examined(examined: _Examined, verdicts: Verdicts) -> Iterator[Cause]:
         [each.day for each in group] == [target.day]
         for group in stretches(verdicts.final.breaks.listed)
     ):
-        yield from _doubtful_parts(found, verdicts)
         yield open_answer(verdicts.share(target))
 
 
@@ -192,12 +175,6 @@ def _has_candidates(breaks: Sequence[Break], examined: _Examined | None) -> bool
     )
 
 
-def _doubtful_parts(found: Search, verdicts: Verdicts) -> Iterator[Cause]:
-    """Something doubtful that removes much of the difference comes before "we do not know"."""
-    parts = [each for each in found.partial if each.suspect.standing == "doubtful"]
-    return (verdicts.partial(found, each) for each in parts[:1])
-
-
 def _is_one_day_with_a_wake(breaks: Sequence[Break]) -> bool:
     first, *later = breaks
     largest = max((abs(each.gap) for each in later), default=np.inf)
@@ -211,8 +188,6 @@ def _of_stretch(
     verdicts: Verdicts,
     first_found: Reconciliation,
 ) -> Iterator[Cause]:
-    if examined:
-        yield from _doubtful_parts(examined.search, verdicts)
     if breaks[0].kind != "missing":
         yield from open_breaks.another_start(first_found, breaks[0])
         yield from open_breaks.warnings_near(first_found, breaks[0].day)

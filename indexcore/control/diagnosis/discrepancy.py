@@ -268,13 +268,10 @@ PHRASES: dict[str, Callable[[Discrepancy], str]] = {
         f"a holiday on {_days(d)} on the replica's side only (extra_business_days)"
     ),
     "revised-input": _revision,
-    "other-value": lambda d: (
-        f"another value of {'the ' * d.facts['is_bid']}{_label(d)} on {d.days[0]} {_used(d)}"
-    ),
+    "other-value": lambda d: f"another value of {d.subject} on {d.days[0]} {_used(d)}",
     "other-unit": _unit,
     "inverted-series": lambda d: f"{d.subject} inverted (quoted the other way round)",
     "shifted-series": _shifted_series,
-    "swapped-values": lambda d: f"{d.subject} swapped between {d.days[0]} and the next day",
     "their-stale-value": _their_value("a stale"),
     "their-shifted-value": _their_value("a shifted"),
     "their-ask-for-bid": lambda d: (
@@ -335,7 +332,6 @@ _BEGIN_WITH_A_NAME = {
     "other-unit",
     "inverted-series",
     "shifted-series",
-    "swapped-values",
     "parameter",
     "amendment",
     "other-start-date",

@@ -16,7 +16,6 @@ LIKELY = 0.9
 
 _TELLING_DAYS = 20  # for a gap that is older than the official levels
 _SLIGHT_DOUBT = 0.1
-_EXACT_HIT = 100  # times the rounding: a gap that nothing reproduces by chance
 
 
 @dataclass(frozen=True)
@@ -114,10 +113,6 @@ class Evidence:
         if self.levels <= self.choices:
             return bool(left) or result.fitted_values > 1
         convincing = result.probability >= BEYOND_DOUBT and not target.is_faint
-        convincing |= not result.fitted_values and abs(target.gap) > _EXACT_HIT * target.blur
-        # Which fund it was may be open, while the day's step and those it caused are clearly gone.
-        has_a_wake = len(together) - len(left) > 1 and self.levels > self.choices + 1
-        convincing |= result.suspect.standing == "guess" and has_a_wake and not target.is_faint
         return len(left) > max(len(together) / 2, 1) and not convincing
 
 
@@ -142,8 +137,7 @@ def _leads(search: Search, evidence: Evidence) -> bool:
         return sole and suspect.standing == "common" and probability >= LIKELY
     if suspect.standing == "rare":
         signs = max(evidence.levels, evidence.breaks_removed) + evidence.has_a_missing_level
-        is_one_day = situation.target.kind == "single" and not evidence.has_a_missing_level
-        return probability >= (BEYOND_DOUBT if is_one_day else LIKELY) and signs > evidence.choices
+        return probability >= LIKELY and signs > evidence.choices
     if suspect.standing == "guess":
         guessed = sum(e.probability for e in search.mending if e.suspect.standing == "guess")
         needed = search.unknown if situation.stands_alone else LIKELY

@@ -1,13 +1,12 @@
-"""More exact values for an estimated cause, which are worth the work only once it leads."""
+"""Finds the range of a fitted parameter by bisection, which is worth it only once it leads."""
 
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from indexcore.control.diagnosis.fitting import fitted
 from indexcore.control.diagnosis.search import Result
-from indexcore.control.diagnosis.trials import Fit, Implied, Outcome, Situation
+from indexcore.control.diagnosis.trials import Fit, Implied, Situation
 
 _DOUBLINGS, _HALVINGS = 4, 4
 _PROBES = (0.9, 1.1, 1.25, 1.5)  # times the value
@@ -52,21 +51,3 @@ def _edge(fits: Callable[[float], bool], inside: float, step: float) -> float:
         middle = (inside + outside) / 2
         inside, outside = (middle, outside) if fits(middle) else (inside, middle)
     return outside
-
-
-def estimated_again(situation: Situation, earlier: Result) -> tuple[Result, Outcome] | None:
-    """Where a later break is only what an earlier cause's inexact estimate left over.
-
-    That estimate was made before the causes of the breaks in between were known.
-    """
-    fit, implied = earlier.suspect, earlier.implied
-    if not (isinstance(fit, Fit) and implied):
-        return None
-    again = fitted(situation, replace(fit, start=implied.values, starts_unchanged=True, chance=1.0))
-    if again is None or not situation.mends(again.outcome):
-        return None
-    if len(again.outcome.breaks.listed) >= len(situation.before.breaks.listed):
-        return None
-    outcome = again.outcome if earlier.outcome is situation.before else earlier.outcome
-    what = fit.what(again.implied)
-    return replace(earlier, what=what, implied=again.implied, outcome=outcome), again.outcome

@@ -32,4 +32,3 @@ def suspects(
         ],
     )
     yield from parameters.amendments(situation)
-    yield from series.faint_rates(situation, inputs)

@@ -85,14 +85,12 @@ def _reported_events(situation: Situation, inputs: DayInputs) -> Iterator[Trial]
         )
 
 
-def _repricing(
-    day: np.datetime64, columns: Callable[[pd.DataFrame], Any], isin: str = ""
-) -> Change:
-    """Other values in some columns of one day's prices, for one bond or all."""
+def _repricing(day: np.datetime64, columns: Callable[[pd.DataFrame], Any]) -> Change:
+    """The change to other values in some columns of one day's prices."""
 
     def edit(data: MarketData) -> MarketData:
         prices = data.tables["prices"]
-        rows = (prices["date"] == pd.Timestamp(day)) & (prices["isin"] == isin if isin else True)
+        rows = prices["date"] == pd.Timestamp(day)
         changed = {name: prices[name].mask(rows, new) for name, new in columns(prices).items()}
         return with_table(data, "prices", prices.assign(**changed))
 
@@ -128,15 +126,6 @@ def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]
                 what=discrepancy("their-bid-for-ask", paid.index, day),
                 change=_repricing(day, _at_bid),
             )
-        if day == since and len(paid) > 1:
-            for isin in _closing_the_gap(inputs, paid.reindex(inputs.held.index, fill_value=0)):
-                yield Trial(
-                    kind="bond",
-                    chance=odds.MISHANDLED / 5 / len(paid),
-                    subject=("asks", day),
-                    what=discrepancy("their-bid-for-ask", isin, day),
-                    change=_repricing(day, _at_bid, isin),
-                )
 
 
 def _missing_asks(day: np.datetime64) -> Fit:

@@ -195,14 +195,6 @@ def amendments(situation: Situation) -> Iterator[Fit]:
                 dates, weights = _dates(situation, each, each.value * start, fit.scale / 10)
             if situation.found.calculation.days[1] in dates:
                 continue  # that cannot be told from another value throughout
-            # Where a cap binds on some days, the dates are only roughly right.
-            if (
-                len(each.how.starts) > 1
-                and not each.how.at_rebalance
-                and situation.target.day not in dates[np.argsort(-weights)[:_DATES_TRIED]]
-            ):
-                at_once = _amended(situation, fit, each, situation.target.day, dates[:0])
-                yield replace(at_once, chance=fit.chance / odds.OTHER_NUMBER * odds.AMENDMENT)
             share = weights.sum() / max(min(len(dates), _DATES_TRIED), 1)
             chance = fit.chance / odds.OTHER_NUMBER * odds.AMENDMENT * share
             if not situation.target.at:

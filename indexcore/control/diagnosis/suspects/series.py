@@ -1,4 +1,4 @@
-"""Trials of a series that is misread from some day on, and of a slip in a rate long ago."""
+"""Trials of a series that is misread, throughout or from some day on."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,15 +10,10 @@ from indexcore.arrays import Floats
 from indexcore.control.diagnosis import odds
 from indexcore.control.diagnosis.changes import Change, editing
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
-from indexcore.control.diagnosis.fitting import residuals
 from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
-from indexcore.control.diagnosis.suspects.values import theirs
 from indexcore.control.diagnosis.trials import Situation, Trial
 from indexcore.control.edits import with_series
-from indexcore.control.intervals import Intervals
 from indexcore.inputs.model import Series
-
-_MOST_TRIED = 8
 
 
 def _replacing(series: Series, values: Floats) -> Change:
@@ -94,36 +89,3 @@ def _misreadings(
         for later in (True, False):
             what = discrepancy("shifted-series", each.name, later=later)
             yield what, _shifted(values, 0, later), False
-
-
-def faint_rates(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
-    """One stale rate moves all later levels by a hair, and a digit may turn only months later.
-
-    Its effect is nearly known in advance for every day, so only the days that fit are recalculated.
-    """
-    target, done = situation.target, situation.found.calculation
-    here = residuals(situation, situation.before)
-    if not (target.is_faint and target.at) or here.low != here.high:
-        return
-    # The relative shift that all official levels from each day on would allow.
-    backwards = Intervals.around(here.values[::-1], here.room[::-1]).intersected()
-    lowest, highest = backwards.lows[:0:-1], backwards.highs[:0:-1]
-    rates = [each for each in inputs.series if each.kind == "rate"]
-    for each in rates if not situation.before.ratios.rounds_daily else ():
-        series = inputs.data.series[each.name]
-        if (raised := situation.tried(_replacing(series, series.values + 1))) is None:
-            continue
-        lag = int(np.searchsorted(each.days, target.day)) - each.at
-        days = done.days[: situation.row - lag]  # the break's own rate is tried elsewhere
-        rows = np.maximum(np.searchsorted(series.dates, days, side="right") - 1, 0)
-        values, filled = series.values[rows], series.dates[rows] != days
-        acts = slice(lag, lag + len(days))
-        effect = np.log(raised.found.calculation.unrounded[acts] / done.unrounded[acts])
-        shifts = -np.diff(values) * np.diff(effect)
-        later = np.searchsorted(here.days, done.days[acts][1:])
-        fits = (shifts != 0) & (shifts >= lowest[later]) & (shifts <= highest[later])
-        history = replace(each, days=days, values=values, filled=filled)
-        for at in (np.flatnonzero(fits)[::-1][:_MOST_TRIED] + 1).tolist():
-            yield theirs(
-                history, at, 1, values[at - 1], "their-stale-value", odds.STALE_VALUE / len(rates)
-            )

@@ -14,76 +14,19 @@ from indexcore.control.diagnosis.suspects.doubts import LONGEST_RUN, leaps, ours
 from indexcore.control.diagnosis.trials import Fit, Situation, Trial
 
 _MOST_TRIED = 6  # of the bonds that could be behind a break in one way
-_FEW_TRIED = 3
-_MORE_NATURAL = 10  # times as likely
-_HIDDEN_DAYS = 22
 
 
 def guessed(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
     """An input that looks sound has another value, on either side."""
-    gap, rebalanced = situation.target.gap, _rebalanced(situation, inputs)
     # Unless its effect can last, one level says no more of an input than `Input.needed` does.
     lasting = ("price",) if inputs.bonds else ("price", "fx")
-    lasts = situation.target.kind == "lasting" or bool(rebalanced)
-    series = [each for each in inputs.series if lasts or each.kind in lasting]
-    for each in dict.fromkeys([*series, *rebalanced, *_off_their_path(situation, inputs)]):
-        if (needed := each.needed(gap)) is None or (
-            each.kind != "price" and abs(needed - each.used) > max(abs(each.used), 1)
-        ):
+    for each in inputs.series:
+        if not (situation.target.kind == "lasting" or each.kind in lasting):
             continue
-        yield _another_value(each, inputs.count(each.kind))
-    if situation.target.kind == "lasting" and not inputs.bonds:
-        # A hedge is set at the day before's exchange rate.
-        for each in (each for each in series if each.kind == "fx" and each.at > 1):
-            yield _another_value(replace(each, at=each.at - 1), inputs.count("fx"))
-    for each in _entrants(situation, inputs):
-        yield _another_value(each, len(inputs.bids))
-
-
-def _off_their_path(situation: Situation, inputs: DayInputs) -> list[Input]:
-    """The bids that would look much more natural with the value that the level needs."""
-
-    def gain(each: Input) -> float:
-        if (needed := each.needed(situation.target.gap)) is None or each.filled[each.at]:
-            return 0.0
-        densities = each.density(slice(each.at, each.at + 1))(np.array([[needed], [each.used]]))
-        return float(densities[0] / densities[1])
-
-    gains = {each: gain(each) for each in inputs.bids}
-    likeliest = sorted(gains, key=lambda each: -gains[each])[:_FEW_TRIED]
-    return [each for each in likeliest if gains[each] > _MORE_NATURAL]
-
-
-def _entrants(situation: Situation, inputs: DayInputs) -> list[Input]:
-    """The largest bonds that have just come in, as of the Rebalance Day.
-
-    Their prices on that day move no level until they have a newer one, and then all later levels.
-    """
-    if situation.target.kind != "lasting" or not inputs.bids:
-        return []
-    at = int(np.searchsorted(inputs.bids[0].days, inputs.bought_on))
-    new = [each for each in inputs.bids if inputs.held["new"][each.name]]
-    unpriced_since = [each for each in new if at and each.filled[at + 1 : each.at].all()]
-    largest = sorted(unpriced_since, key=lambda each: -each.points)[:_FEW_TRIED]
-    return [replace(each, at=at) for each in largest]
-
-
-def _rebalanced(situation: Situation, inputs: DayInputs) -> list[Input]:
-    """A wrong bid on a Rebalance Day also sets the next period's base, so a part of the gap lasts.
-
-    That part follows from the bond's weights before and after. These bonds' weights fit it best.
-    """
-    target, days = situation.target, situation.replica.found.calculation.days
-    if not (inputs.bonds and target.day in inputs.bonds.opening_days and _goes_on(situation)):
-        return []
-    step = _next_step(situation)
-    after = replace(situation, target=target._replace(day=days[days > target.day][0]))
-    points = DayInputs(after).held["points"]
-
-    def miss(each: Input) -> float:
-        return float(abs(step + target.gap * points.get(each.name, 0.0) / each.points))
-
-    return sorted(inputs.bids, key=miss)[:_MOST_TRIED]
+        if (needed := each.needed(situation.target.gap)) is None:
+            continue
+        if each.kind == "price" or abs(needed - each.used) <= max(abs(each.used), 1):
+            yield _another_value(each, inputs.count(each.kind))
 
 
 def _another_value(each: Input, peers: int) -> Fit:
@@ -133,43 +76,15 @@ def misdated(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
             if inputs.closes_the_gap(each.effect(value))
         ]
         fitting.sort(key=lambda pair: abs(pair[0].effect(pair[1]) - situation.target.gap))
-        tried = fitting[:_MOST_TRIED]
-        if is_a_run := offset < 0 and _goes_on(situation):
-            tried += _fitting_the_next_level(situation, fitting[_MOST_TRIED:])
-        for each, value in tried:
-            share = chance / inputs.count(each.kind)
-            yield theirs(each, each.at, 1, value, code, share)
-            if offset > 0 and each.kind != "bid" and value == each.values[each.at + 1]:
-                yield _swapped(each, share / 5)
-            elif is_a_run:
-                for length in range(2, min(LONGEST_RUN, len(each.days) - each.at) + 1):
-                    yield theirs(each, each.at, length, value, code, share / length**2)
+        for each, value in fitting[:_MOST_TRIED]:
+            longest = LONGEST_RUN if offset < 0 and _goes_on(situation) else 1
+            for length in range(1, min(longest, len(each.days) - each.at) + 1):
+                share = chance / inputs.count(each.kind) / length**2
+                yield theirs(each, each.at, length, value, code, share)
         for each in inputs.series:
             for at, length in _hidden(situation, inputs, each, offset):
                 share = chance / inputs.count(each.kind) / length**2
                 yield theirs(each, at, length, each.values[at + offset], code, share)
-
-
-def _next_step(situation: Situation) -> float:
-    """In points: by how much the gap changes with the next official level, if there is one."""
-    at = situation.target.at
-    return float(
-        np.diff(situation.before.ratios.middle[at : at + 2]).sum() * situation.found.official[at]
-    )
-
-
-def _fitting_the_next_level(
-    situation: Situation, stale: list[tuple[Input, float]]
-) -> list[tuple[Input, float]]:
-    """Of many stale values that fit the first level of a run, the few that best fit the second."""
-    gap = situation.target.gap + _next_step(situation)
-
-    def miss(each: Input, value: float) -> float:
-        if each.at + 1 == len(each.values):
-            return np.inf
-        return float(abs(each.points * (value - each.values[each.at + 1]) - gap))
-
-    return sorted(stale, key=lambda pair: miss(*pair))[:_FEW_TRIED]
 
 
 def _goes_on(situation: Situation) -> bool:
@@ -197,14 +112,3 @@ def _hidden(
                 yield at, length
         if each.kind == "price" and (small or back <= unseen):
             yield at, 1
-
-
-def _swapped(each: Input, chance: float) -> Trial:
-    run = slice(each.at, each.at + 2)
-    return Trial(
-        kind="series",
-        chance=chance,
-        subject=(each.name, each.days[each.at]),
-        what=discrepancy("swapped-values", each.name, each.days[run], *each.values[run]),
-        change=each.change(run, each.values[run][::-1]),
-    )
