@@ -14,18 +14,16 @@ from indexcore.arrays import as_date
 from indexcore.control.diagnosis import open_breaks
 from indexcore.control.diagnosis.breaks import Break, stretches
 from indexcore.control.diagnosis.changes import NO_CHANGE, Replica
-from indexcore.control.diagnosis.discrepancy import Discrepancy as Discrepancy
 from indexcore.control.diagnosis.discrepancy import discrepancy
-from indexcore.control.diagnosis.discrepancy import format_estimate as format_estimate
 from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, LIKELY, Evidence, leading
+from indexcore.control.diagnosis.hypotheses import hypotheses
+from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs
+from indexcore.control.diagnosis.hypotheses.revisions import REVISED, Revisions, described
+from indexcore.control.diagnosis.hypotheses.whole_history import WholeHistory
 from indexcore.control.diagnosis.implied_exposure import remark
 from indexcore.control.diagnosis.refining import with_tested_range
 from indexcore.control.diagnosis.search import Result, Search, search
-from indexcore.control.diagnosis.suspects import suspects
-from indexcore.control.diagnosis.suspects.day_inputs import DayInputs
-from indexcore.control.diagnosis.suspects.revisions import REVISED, Revisions, described
-from indexcore.control.diagnosis.suspects.whole_history import WholeHistory
-from indexcore.control.diagnosis.trials import Outcome, Situation, outcome_of
+from indexcore.control.diagnosis.situation import Outcome, Situation, outcome_of
 from indexcore.control.diagnosis.verdicts import Verdicts
 from indexcore.control.findings import Cause, Findings
 from indexcore.control.reconcile import Reconciliation
@@ -34,11 +32,11 @@ from indexcore.inputs.model import MarketData
 
 _MOST_SEARCHES = 6
 _SEARCHES_IN_A_STRETCH = 2
-_SCREENING_DAYS = 120  # official levels after a break, on which all its suspects are tried
+_SCREENING_DAYS = 120  # official levels after a break, on which all hypotheses are tried
 _FINALISTS = 5
 _MOST_OPEN = 4  # breaks without a cause that are listed one by one
 _MOST_ALTERNATIVES = 2
-_DWARFS = 10  # times any later step
+_MUCH_LARGER = 10  # times any later step
 _WORTH_LISTING = 0.01  # probability
 
 
@@ -50,7 +48,10 @@ class _Examined:
 
 
 def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findings:
-    """`earlier` holds the inputs as they were known before. It may cover other days, or fewer."""
+    """Finds the causes of every break in a comparison.
+
+    `earlier` holds the inputs as they were known before. It may cover other days, or fewer.
+    """
     if found.matches:
         return Findings(found)
     if mismatch := open_breaks.other_anchor(found):
@@ -77,7 +78,9 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
     causes += open_breaks.beyond_the_data(found)
     causes.sort(key=lambda cause: cause.date, reverse=True)
     causes += _notes(left[:-_MOST_OPEN], revisions, verdicts, examined.values())
-    distinct = {(c.code, c.subjects, c.since, c.theirs): c for c in reversed(causes)}
+    distinct: dict[object, Cause] = {}
+    for cause in causes:
+        distinct.setdefault((cause.code, cause.subjects, cause.since, cause.theirs), cause)
     lasting = [each for each in left if all(one.kind != "missing" for one in each)]
     lasting = [each for each in lasting if not open_breaks.doubts_the_anchor(state.found, each)]
     lasting = [each for each in lasting if not _has_candidates(each, examined.get(each[0].day))]
@@ -87,19 +90,18 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
             f"The history is too large to try {counted(history.untried, 'more change')} that would "
             "act on all of it. With --anchor on a recent day, all are tried."
         )
-    return Findings(
-        found, tuple(c for c in causes if any(c is d for d in distinct.values())), " ".join(said)
-    )
+    return Findings(found, tuple(distinct.values()), " ".join(said))
 
 
 def _next_break(state: Outcome, examined: dict[np.datetime64, _Examined]) -> Break | None:
-    """The oldest, which may be behind all others. If there are too many, then the newest few."""
+    """The oldest break that is not yet examined, or if there are too many, one of the newest."""
     waiting = []
     latest = max(examined, default=None)
     for breaks in stretches(state.breaks.listed):
         fresh = [each for each in breaks if latest is None or each.day > latest]
-        if len(fresh) < len(breaks) and not breaks[0].is_faint:
-            fresh = [each for each in fresh if not each.is_faint]  # the rest is its rounding
+        if len(fresh) < len(breaks) and not breaks[0].is_near_rounding_noise:
+            # The rest of the stretch is the rounding of its first break.
+            fresh = [each for each in fresh if not each.is_near_rounding_noise]
         if fresh and sum(each.day in examined for each in breaks) < _SEARCHES_IN_A_STRETCH:
             waiting.append(fresh[0])
     if len(examined) >= _SEARCHES_IN_A_STRETCH:
@@ -115,10 +117,10 @@ def _examine(whole: Situation, revisions: Revisions, history: WholeHistory) -> _
         if early and (target := early.breaks.on(whole.target.day)):
             situation = Situation(whole.replica, early, target, until)
     inputs = DayInputs(situation)
-    found = search(situation, suspects(situation, inputs, revisions, history))
+    found = search(situation, hypotheses(situation, inputs, revisions, history))
     if situation is not whole:
-        finalists = (*found.mending[:_FINALISTS], *found.partial[:_MOST_ALTERNATIVES])
-        found = search(whole, [each.suspect for each in finalists])
+        finalists = (*found.resolving[:_FINALISTS], *found.partial[:_MOST_ALTERNATIVES])
+        found = search(whole, [each.hypothesis for each in finalists])
     if (cause := leading(found)) is None:
         return _Examined(found, inputs, None)
     refined = with_tested_range(whole, cause)
@@ -140,7 +142,7 @@ def _of_examined(examined: _Examined, verdicts: Verdicts) -> Iterator[Cause]:
 
     if cause and _is_singled_out(cause, examined):
         yield (named := verdicts.named(found, cause))
-        is_one_level = target.kind == "single" and Evidence(found.situation, cause).is_untested
+        is_one_level = target.kind == "single" and Evidence(found.situation, cause).is_unconfirmed
         if (found.situation.is_newest or is_one_level) and not named.explains:
             yield open_answer(named.removes, besides=cause)
     elif cause:
@@ -153,33 +155,33 @@ def _of_examined(examined: _Examined, verdicts: Verdicts) -> Iterator[Cause]:
 
 
 def _is_singled_out(cause: Result, examined: _Examined) -> bool:
-    """Where several inputs of one day fit alike, naming one of them would be a toss of a coin."""
-    suspect, situation = cause.suspect, examined.search.situation
-    if suspect.standing == "guess":
+    """Whether the cause stands out from the other inputs of its day that fit as well."""
+    hypothesis, situation = cause.hypothesis, examined.search.situation
+    if hypothesis.prior_class == "guess":
         is_an_input = Evidence(situation, cause).rules_out_a_wrong_level
         return is_an_input and cause.probability >= BEYOND_DOUBT
     of_that_day = [(each.name, situation.target.day) for each in examined.inputs.all]
-    alike = [each for each in examined.search.mending if each.suspect.subject in of_that_day]
-    if suspect.standing != "common" or cause.change.last != situation.day:
+    alike = [each for each in examined.search.resolving if each.hypothesis.group in of_that_day]
+    if hypothesis.prior_class != "common" or cause.change.last != situation.day:
         return True
     together = sum(each.probability for each in alike)
-    return suspect.subject not in of_that_day or cause.probability >= LIKELY * together
+    return hypothesis.group not in of_that_day or cause.probability >= LIKELY * together
 
 
 def _has_candidates(breaks: Sequence[Break], examined: _Examined | None) -> bool:
-    """Something that was tried removes all these breaks, although it does not lead."""
+    """Whether something that was tried removes all these breaks, although it does not lead."""
     return examined is not None and any(
         each.probability >= _WORTH_LISTING
         and not any(each.outcome.breaks.on(one.day) for one in breaks)
-        for each in examined.search.mending[:_MOST_ALTERNATIVES]
+        for each in examined.search.resolving[:_MOST_ALTERNATIVES]
     )
 
 
-def _is_one_day_with_a_wake(breaks: Sequence[Break]) -> bool:
+def _is_one_day_with_later_residuals(breaks: Sequence[Break]) -> bool:
     first, *later = breaks
     largest = max((abs(each.gap) for each in later), default=np.inf)
     is_whole = all(each.kind != "missing" for each in later)
-    return first.kind == "single" and is_whole and abs(first.gap) > _DWARFS * largest
+    return first.kind == "single" and is_whole and abs(first.gap) > _MUCH_LARGER * largest
 
 
 def _of_stretch(
@@ -191,7 +193,7 @@ def _of_stretch(
     if breaks[0].kind != "missing":
         yield from open_breaks.another_start(first_found, breaks[0])
         yield from open_breaks.warnings_near(first_found, breaks[0].day)
-    if examined and _is_one_day_with_a_wake(breaks):
+    if examined and _is_one_day_with_later_residuals(breaks):
         share = verdicts.share(breaks[0])
         yield open_breaks.level_or_input(
             examined.search, examined.inputs, share, settled=False, later_too=True
@@ -200,7 +202,7 @@ def _of_stretch(
     yield open_breaks.stretch(verdicts.final.found, breaks, _has_candidates(breaks, examined))
     if examined:
         found = examined.search
-        fitting = [each for each in found.mending if each.probability >= _WORTH_LISTING]
+        fitting = [each for each in found.resolving if each.probability >= _WORTH_LISTING]
         others = [verdicts.named(found, each, ties=False) for each in fitting]
         if not open_breaks.doubts_the_anchor(verdicts.final.found, breaks):
             others += [verdicts.partial(found, each) for each in found.partial]
@@ -218,8 +220,8 @@ def _notes(
         left = f"{'are' if len(days) > 1 else 'is'} left: {first_few(days[::-1], 5)}"
         yield discrepancy("older-breaks", days=days).as_cause("unknown", left)
     revised = revisions.up_to(verdicts.original.found.days[-1])
-    mending = (result for each in examined for result in each.search.mending)
-    if revised and not any(each.suspect.subject == REVISED for each in mending):
+    resolving = (result for each in examined for result in each.search.resolving)
+    if revised and not any(each.hypothesis.group == REVISED for each in resolving):
         yield described("harmless-revision", revised).as_cause(
             "series", "was tried too, but the earlier values remove no break"
         )

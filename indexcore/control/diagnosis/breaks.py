@@ -14,13 +14,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from indexcore.arrays import Floats
-from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis import priors
 from indexcore.control.intervals import Intervals
 from indexcore.control.reconcile import Reconciliation
 
 _EDGE = 1e-13  # of floating-point noise
-_PATHS_KEPT = 3
-_HOPELESS = 12.0  # surprise above the best path's
+_BEAM_WIDTH = 3
+_BEAM_THRESHOLD = 12.0  # negative log-likelihood above the best path's
 _STANDS_OUT = 10  # times the largest step of a drift
 _CLOSE = 3  # official days within which breaks belong together
 
@@ -30,17 +30,17 @@ class Break(NamedTuple):
     at: int  # in the compared days; for a missing day, the position of the next one
     kind: Literal["single", "lasting", "missing"]  # single: later levels do not carry its gap
     gap: float = 0.0  # the official level less the one that the levels before lead to, in points
-    blur: float = 0.0  # by how much rounding leaves the gap uncertain
+    rounding_error: float = 0.0  # by how much rounding leaves the gap uncertain
 
     @property
-    def is_faint(self) -> bool:
-        return abs(self.gap) < 3 * self.blur
+    def is_near_rounding_noise(self) -> bool:
+        return abs(self.gap) < 3 * self.rounding_error
 
 
 @dataclass(frozen=True)
 class Breaks:
     listed: tuple[Break, ...]  # oldest first
-    surprise: float  # minus the logarithm of the official levels' probability
+    negative_log_likelihood: float  # minus the logarithm of the official levels' probability
 
     def on(self, day: np.datetime64) -> Break | None:
         return next((each for each in self.listed if each.day == day), None)
@@ -66,7 +66,9 @@ def _continues(group: list[Break], then: Break) -> bool:
     if then.kind == "missing" or group[-1].kind == "missing":
         return apart <= 1
     lasts = any(each.kind == "lasting" for each in group)
-    if then.is_faint and (lasts or (then.kind == "lasting" and group[-1].is_faint)):
+    if then.is_near_rounding_noise and (
+        lasts or (then.kind == "lasting" and group[-1].is_near_rounding_noise)
+    ):
         return True  # the last digits of a slow drift
     if not lasts:
         return apart <= (1 if then.kind == "single" else _CLOSE)
@@ -79,7 +81,7 @@ def _continues(group: list[Break], then: Break) -> bool:
 
 
 class _Path(NamedTuple):
-    surprise: float
+    negative_log_likelihood: float
     low: float
     high: float
     breaks: tuple[Break, ...]
@@ -109,23 +111,27 @@ class Ratios:
         return np.cumprod(found.unrounded / np.append(1.0, found.replica[:-1])), found.official
 
     @cached_property
-    def room(self) -> Floats:
-        """In points: how far a level may lie from the official one."""
+    def half_width(self) -> Floats:
+        """How far a level may lie from the official one, in points."""
         found, tick = self.found, self.found.tick
-        room = np.full(len(found.days), tick * (0.5 + math.floor(found.tolerance / tick + 1e-6)))
+        half_width = np.full(
+            len(found.days), tick * (0.5 + math.floor(found.tolerance / tick + 1e-6))
+        )
         if self.rounds_daily:
             # Once the two sides differ, they also round differently on days that are not compared,
             # and for a day their exposures are out of proportion.
             apart = np.abs(np.diff(found.difference, prepend=0))[:-1]
-            room[1:] += 2 * apart * np.abs(found.unrounded[1:] / found.replica[:-1] - 1)
+            half_width[1:] += 2 * apart * np.abs(found.unrounded[1:] / found.replica[:-1] - 1)
             unseen = np.sqrt(np.diff(found.rows) - 1) * tick
             if (bound := found.calculation.daily_bound) is None:
-                room[1:] += (found.difference[:-1] != 0) * unseen
+                half_width[1:] += (found.difference[:-1] != 0) * unseen
             else:
-                room += np.diff(np.cumsum(bound)[found.rows], prepend=0)
-                room[1:] += unseen + tick / 2 * (found.calculation.definition.carry == "unrounded")
-                room[0] += np.sqrt(max(found.rows[0] - 1, 0)) * tick
-        return room
+                half_width += np.diff(np.cumsum(bound)[found.rows], prepend=0)
+                half_width[1:] += unseen + tick / 2 * (
+                    found.calculation.definition.carry == "unrounded"
+                )
+                half_width[0] += np.sqrt(max(found.rows[0] - 1, 0)) * tick
+        return half_width
 
     @cached_property
     def middle(self) -> Floats:
@@ -134,7 +140,7 @@ class Ratios:
 
     @cached_property
     def bounds(self) -> tuple[Floats, Floats]:
-        share = self.room / np.maximum(self._levels[1], 2 * self.room)
+        share = self.half_width / np.maximum(self._levels[1], 2 * self.half_width)
         return self.middle + np.log1p(-share) - _EDGE, self.middle + np.log1p(share) + _EDGE
 
     @cached_property
@@ -152,7 +158,7 @@ class Ratios:
         return anchor.interval(done.definition.decimals) if anchor else (level, level)
 
     def breaks(self) -> Breaks:
-        """The likeliest reading of the differences, if nothing is known of their causes."""
+        """Splits the differences into the likeliest breaks, by a beam search over the days."""
         found = self.found
         first, path = self._matching_start()
         paths = [path]
@@ -166,12 +172,16 @@ class Ratios:
                 paths = _likeliest(paths)
         missing = found.official_only[found.official_only < found.calculation.days[-1]]
         listed = [Break(day, int(np.searchsorted(found.days, day)), "missing") for day in missing]
-        surprise = paths[0].surprise - len(missing) * math.log(odds.LEVEL_ON_A_CLOSED_DAY)
-        if self.rounds_daily:  # with more room, each level that matches says less
-            surprise += float(np.log(2 * self.room / found.tick).sum())
-        left_out = min(len(found.replica_only), odds.FEW_LEFT_OUT)
-        surprise -= left_out * math.log(odds.LEVEL_LEFT_OUT)
-        return Breaks(tuple(sorted([*listed, *paths[0].breaks], key=lambda b: b.day)), surprise)
+        negative_log_likelihood = paths[0].negative_log_likelihood - len(missing) * math.log(
+            priors.LEVEL_ON_A_CLOSED_DAY
+        )
+        if self.rounds_daily:  # with wider intervals, each level that matches says less
+            negative_log_likelihood += float(np.log(2 * self.half_width / found.tick).sum())
+        left_out = min(len(found.replica_only), priors.FEW_LEFT_OUT)
+        negative_log_likelihood -= left_out * math.log(priors.LEVEL_LEFT_OUT)
+        return Breaks(
+            tuple(sorted([*listed, *paths[0].breaks], key=lambda b: b.day)), negative_log_likelihood
+        )
 
     def _matching_start(self) -> tuple[int, _Path]:
         """The position of the first break, and the path up to it."""
@@ -198,14 +208,14 @@ class Ratios:
         return [_narrowed(path, max(low, path.low), min(high, path.high))]
 
     def _broken(self, path: _Path, at: int, low: float, high: float) -> list[_Path]:
-        """The level is either wrong on its own, or begins a gap that lasts."""
-        found, room = self.found, float(self.room[at])
+        """The two paths from a level that is off: wrong on its own, or the start of a gap."""
+        found, half_width = self.found, float(self.half_width[at])
         replica, official = (float(each[at]) for each in self._levels)
         expected = replica * math.exp((path.low + path.high) / 2)
         gap = official - expected
-        blur = room + expected * (path.high - path.low) / 2
-        single, lasting = self._chances(path, at)
-        size = odds.of_gap(abs(gap) / (2 * room))
+        rounding_error = half_width + expected * (path.high - path.low) / 2
+        single, lasting = self._priors(path, at)
+        size = priors.of_gap(abs(gap) / (2 * half_width))
         before, after = (path.low, path.high), (low, high)
         if self.rounds_daily:
             rounded = max(round(expected / found.tick), 1) * found.tick
@@ -213,37 +223,42 @@ class Ratios:
             ratio = math.log(rounded / replica)
             before, after = (ratio - unsure, ratio + unsure), (self.middle[at],) * 2
 
-        def broken(kind: Literal["single", "lasting"], chance: float, *interval: float) -> _Path:
-            breaks = (*path.breaks, Break(found.days[at], at, kind, gap, blur))
-            return _Path(path.surprise - math.log(chance * size), interval[0], interval[1], breaks)
+        def broken(kind: Literal["single", "lasting"], prior: float, *interval: float) -> _Path:
+            breaks = (*path.breaks, Break(found.days[at], at, kind, gap, rounding_error))
+            return _Path(
+                path.negative_log_likelihood - math.log(prior * size),
+                interval[0],
+                interval[1],
+                breaks,
+            )
 
         if at == len(found.days) - 1:
             return [broken("single", single + lasting, *before)]
         return [broken("single", single, *before), broken("lasting", lasting, *after)]
 
-    def _chances(self, path: _Path, at: int) -> tuple[float, float]:
-        """Of a single wrong level at this position, and of a gap that lasts."""
+    def _priors(self, path: _Path, at: int) -> tuple[float, float]:
+        """The priors of a single wrong level at this position, and of a gap that lasts."""
         if path.breaks and at - path.breaks[-1].at <= _CLOSE:
-            return odds.BREAK_AFTER_A_BREAK, odds.BREAK_AFTER_A_BREAK
+            return priors.BREAK_AFTER_A_BREAK, priors.BREAK_AFTER_A_BREAK
         rules = self.found.calculation.definition
-        single = odds.WRONG_LEVEL + odds.UNTRIED_BOND_INPUT * self.holds_bonds
+        single = priors.WRONG_LEVEL + priors.UNTRIED_BOND_INPUT * self.holds_bonds
         if at == 0 and self.found.rows[0]:
-            return single, odds.OLDER_GAP
+            return single, priors.OLDER_GAP
         # A wrong level at the anchor shows as a lasting gap from the next day on.
         after_anchor = at == 1 and rules.anchor is not None
-        return single, odds.LASTING_GAP + after_anchor * odds.WRONG_LEVEL
+        return single, priors.LASTING_GAP + after_anchor * priors.WRONG_LEVEL
 
 
 def _narrowed(path: _Path, low: float, high: float) -> _Path:
     width = path.high - path.low
     left = max((high - low) / width, 1e-4) if width > 0 else 1.0
-    return _Path(path.surprise - math.log(left), low, high, path.breaks)
+    return _Path(path.negative_log_likelihood - math.log(left), low, high, path.breaks)
 
 
 def _likeliest(paths: list[_Path]) -> list[_Path]:
-    paths.sort(key=lambda path: path.surprise)
+    paths.sort(key=lambda path: path.negative_log_likelihood)
     distinct: dict[tuple[float, float], _Path] = {}
     for path in paths:
-        if path.surprise < paths[0].surprise + _HOPELESS:
+        if path.negative_log_likelihood < paths[0].negative_log_likelihood + _BEAM_THRESHOLD:
             distinct.setdefault((path.low, path.high), path)
-    return list(distinct.values())[:_PATHS_KEPT]
+    return list(distinct.values())[:_BEAM_WIDTH]

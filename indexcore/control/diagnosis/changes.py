@@ -24,7 +24,7 @@ Edit: TypeAlias = Callable[[MarketData], MarketData]
 
 @dataclass(frozen=True)
 class Change:
-    """It touches the days from `first` to `last`, which by default are all days."""
+    """Other settings and edits of the inputs, which touch the days from `first` to `last`."""
 
     settings: Mapping[str, Any] = field(default_factory=dict)
     edits: tuple[Edit, ...] = ()
@@ -73,7 +73,7 @@ class Replica:
         return change.edited(data)
 
     def compared(self, change: Change, until: dt.date) -> Reconciliation | None:
-        """None where the changed index cannot be calculated."""
+        """Recalculates and compares. None where the changed index cannot be calculated."""
         try:
             with progress.listening(lambda step: None), np.errstate(all="ignore"):
                 done = self._calculated(change, until)

@@ -1,7 +1,7 @@
-"""The values of some unknowns that the official levels imply, and how lucky that fit is.
+"""Estimates unknown values from the official levels, with their marginal likelihood.
 
-Least squares finds the neighbourhood. Random values in it then show which part matches every level
-within its rounding, and so how much of what was plausible beforehand is left.
+Gauss-Newton steps find the neighbourhood. Importance sampling in it then shows which values match
+every level within its rounding, and so how much of their prior is left.
 """
 
 import datetime as dt
@@ -12,16 +12,17 @@ import numpy as np
 
 from indexcore.arrays import Dates, Flags, Floats, as_date, as_day, as_days
 from indexcore.control.diagnosis.breaks import Break, stretches
-from indexcore.control.diagnosis.trials import Fit, Implied, Outcome, Situation
+from indexcore.control.diagnosis.hypothesis import FittedHypothesis, Implied
+from indexcore.control.diagnosis.situation import Outcome, Situation
 from indexcore.control.intervals import Intervals
 
 _ROUNDS = 5
-_NUDGE = 0.1  # of a usual change
+_STEP = 0.1  # of a usual change
 _SAMPLES = 400
-_ZOOMS = 2
+_REFINEMENTS = 2
 _MANY_DAYS = 150
-_LEEWAY = 5  # usual changes, within which a value that the levels do not fix is looked for
-_LINEAR_ENOUGH = 0.02  # of a level's room
+_SEARCH_RADIUS = 5  # usual changes, within which a value that the levels do not fix is looked for
+_LINEAR_ENOUGH = 0.02  # of a level's half-width
 _NEGLIGIBLE = 1e-4
 
 
@@ -34,139 +35,145 @@ class Fitted:
 
 @dataclass(frozen=True)
 class Residuals:
-    """Each value must lie within its room of one constant, which lies between `low` and `high`."""
+    """Log ratios, each of which must lie within its half-width of one constant in a range."""
 
     days: Dates
     values: Floats
-    room: Floats
+    half_width: Floats
     low: float
     high: float
 
 
-def residuals(situation: Situation, outcome: Outcome, strays: Sequence[Break] = ()) -> Residuals:
-    """On the days that bear on the break. Earlier breaks that have no cause, and `strays`, are
-    left out."""
+def residuals(situation: Situation, outcome: Outcome, outliers: Sequence[Break] = ()) -> Residuals:
+    """The residuals of the days that bear on the break, but for `outliers` and earlier breaks."""
     ratios, days = outcome.ratios, outcome.found.days
     earlier = [each for each in situation.before.breaks.listed if each.day < situation.target.day]
     used = ~np.isin(
-        days, as_days([each.day for each in (*earlier, *strays) if each.kind == "single"])
+        days, as_days([each.day for each in (*earlier, *outliers) if each.kind == "single"])
     )
     lasting = as_days([each.day for each in earlier if each.kind == "lasting"])
     low, high = ratios.bounds
-    room = (high - low) / 2
+    half_width = (high - low) / 2
     if ratios.rounds_daily:
         used &= np.append(True, used[:-1]) & ~np.isin(days, lasting)
         steps = (low + high) / 2 - np.append(0, ratios.middle[:-1])
-        return Residuals(days[used], steps[used], room[used], 0.0, 0.0)
+        return Residuals(days[used], steps[used], half_width[used], 0.0, 0.0)
     start = ratios.start
     if lasting.size:
         used &= days >= lasting[-1]
         start = (-1.0, 1.0)
-    return Residuals(days[used], ((low + high) / 2)[used], room[used], *start)
+    return Residuals(days[used], ((low + high) / 2)[used], half_width[used], *start)
 
 
 def consistent(squares: Floats, count: Floats) -> Flags:
-    """Whether so many residuals, in units of their room, could be rounding alone."""
+    """Whether so many residuals, in half-widths, could be rounding alone."""
     within: Flags = squares <= count / 3 + 0.9 * np.sqrt(count) + 1
     return within
 
 
-def fitted(situation: Situation, fit: Fit) -> Fitted | None:
-    """None if no values mend the break."""
+def fitted(situation: Situation, fit: FittedHypothesis) -> Fitted | None:
+    """Estimates a hypothesis's values. None if no values resolve the break."""
     values, best = fit.start, None
     outcome = situation.before if fit.starts_unchanged else situation.tried(fit.change(values))
-    nudge, strays = _NUDGE * fit.scale, list[Break]()
+    nudge, outliers = _STEP * fit.scale, list[Break]()
     for attempt in range(_ROUNDS):
         if (
             outcome is None
-            or (model := _linear(situation, fit, values, outcome, nudge, strays)) is None
+            or (model := _linear(situation, fit, values, outcome, nudge, outliers)) is None
         ):
             break
         if (solution := model.solved()) is None:
             break
         implied, share = solution
-        if 0 < share * fit.chance < _NEGLIGIBLE * _worth_of_mending(situation):
+        if 0 < share * fit.prior < _NEGLIGIBLE * _likelihood_without_a_cause(situation):
             break
         move, values = implied.values - values, implied.values
         if (outcome := situation.tried(fit.change(values))) is None:
             break
-        if share and (best is None or outcome.breaks.surprise <= best.outcome.breaks.surprise):
+        if share and (
+            best is None
+            or outcome.breaks.negative_log_likelihood <= best.outcome.breaks.negative_log_likelihood
+        ):
             best = Fitted(implied, outcome, share)
-        exact = model.predicts(residuals(situation, outcome, strays), move)
+        exact = model.predicts(residuals(situation, outcome, outliers), move)
         # Over many days, the values that match can be closer together than the slopes are exact.
-        exact &= bool(attempt or len(model.room) < _MANY_DAYS or not situation.mends(outcome))
-        known, strays = len(strays), _strays(situation, outcome, fit.change(values).last)
-        if exact and (len(strays) in (known, len(outcome.breaks.listed))):
+        exact &= bool(
+            attempt or len(model.half_width) < _MANY_DAYS or not situation.is_resolved_by(outcome)
+        )
+        known, outliers = len(outliers), _outliers(situation, outcome, fit.change(values).last)
+        if exact and (len(outliers) in (known, len(outcome.breaks.listed))):
             break
         nudge = min(nudge, max(float(np.abs(move).max()), nudge / 5))  # a cap has kinks
     return best
 
 
-def _strays(situation: Situation, outcome: Outcome, last_changed: dt.date) -> list[Break]:
+def _outliers(situation: Situation, outcome: Outcome, last_changed: dt.date) -> list[Break]:
     """Later levels that are clearly wrong on their own. The days after them still count.
 
     A day whose own value is being estimated is no stray, as only its level can fix that value.
     """
     after = situation.day if last_changed == dt.date.max else max(situation.day, last_changed)
     later = [each for each in outcome.breaks.listed if each.day > as_day(after)]
-    groups = stretches([each for each in later if not each.is_faint])
+    groups = stretches([each for each in later if not each.is_near_rounding_noise])
     return [each[0] for each in groups if len(each) == 1 and each[0].kind == "single"]
 
 
-def _worth_of_mending(situation: Situation) -> float:
-    """No cause that is less likely than this can beat having no cause at all."""
-    return float(np.exp(-min(situation.before.breaks.surprise, 700)))
+def _likelihood_without_a_cause(situation: Situation) -> float:
+    """The likelihood of the breaks as they are, which a cause has to beat."""
+    return float(np.exp(-min(situation.before.breaks.negative_log_likelihood, 700)))
 
 
 def _linear(
     situation: Situation,
-    fit: Fit,
+    fit: FittedHypothesis,
     values: Floats,
     outcome: Outcome,
     nudge: float,
-    strays: list[Break],
+    outliers: list[Break],
 ) -> "_Model | None":
-    here, slopes = residuals(situation, outcome, strays), []
+    here, slopes = residuals(situation, outcome, outliers), []
     for unit in np.eye(len(values)):
         nudged = situation.tried(fit.change(values + nudge * unit))
-        if nudged is None or len(there := residuals(situation, nudged, strays).values) != len(
+        if nudged is None or len(there := residuals(situation, nudged, outliers).values) != len(
             here.values
         ):
             return None
         slopes.append((there - here.values) / nudge)
     if not np.any(slopes):
         return None
-    room = here.room.copy()
+    half_width = here.half_width.copy()
     is_earlier = fit.change(values).first < as_date(outcome.found.days[0])
     if outcome.ratios.rounds_daily and is_earlier and np.any(np.array(slopes)[:, 0]):
         # The roundings carried before the first official level change with such an unknown.
-        room[0] *= 1 + 2 * np.sqrt(outcome.found.rows[0])
+        half_width[0] *= 1 + 2 * np.sqrt(outcome.found.rows[0])
     target = int(np.searchsorted(here.days, situation.target.day))
-    return _Model(fit, values, here, room, np.array(slopes).T, min(target, len(room) - 1))
+    return _Model(
+        fit, values, here, half_width, np.array(slopes).T, min(target, len(half_width) - 1)
+    )
 
 
 @dataclass(frozen=True)
 class _Model:
     """The residuals as straight lines in the unknowns."""
 
-    fit: Fit
+    fit: FittedHypothesis
     values: Floats
     here: Residuals
-    room: Floats
+    half_width: Floats
     slopes: Floats  # days × unknowns
     target: int
 
     def predicts(self, actual: Residuals, move: Floats) -> bool:
-        if len(actual.values) != len(self.room):
+        if len(actual.values) != len(self.half_width):
             return False
         error = np.abs(self.here.values + self.slopes @ move - actual.values)
-        return bool((error <= _LINEAR_ENOUGH * self.room).all())
+        return bool((error <= _LINEAR_ENOUGH * self.half_width).all())
 
     def solved(self) -> tuple[Implied, float] | None:
         """The values that match the most days in a row, so that a later fault does not matter."""
         first = min(int(np.argmax(self.slopes.any(axis=1))), self.target)
         low, high = (
-            Intervals.around(self.here.values, self.room)
+            Intervals.around(self.here.values, self.half_width)
             .intersected(self.here.low, self.here.high)
             .after(first)
         )
@@ -176,10 +183,10 @@ class _Model:
         count = len(move)
         normal = np.random.default_rng(0).standard_normal((_SAMPLES, count))
         shape = np.linalg.cholesky(covariance) * (1 + 1 / count)
-        for closer in range(_ZOOMS, -1, -1):
+        for closer in range(_REFINEMENTS, -1, -1):
             moves = move + normal @ shape.T
             levels = self.here.values[first:] + moves @ self.slopes[first:].T
-            shared = Intervals.around(levels, self.room[first:]).intersected(low, high)
+            shared = Intervals.around(levels, self.half_width[first:]).intersected(low, high)
             reach = shared.agreeing()
             best = moves[reach == reach.max()]
             if not closer or count > 1 or reach.max() >= stretch:
@@ -202,23 +209,23 @@ class _Model:
         self, first: int, low: float, high: float
     ) -> tuple[Floats, Floats, int] | None:
         """The move, its covariance, and for how many days rounding can account for the rest."""
-        room, leeway = self.room[first:], _LEEWAY * self.fit.scale
+        half_width, radius = self.half_width[first:], _SEARCH_RADIUS * self.fit.scale
         # The constant is one more unknown. Each is measured in units of its own leeway.
-        constant = np.full(len(room), -max((high - low) / 2, 1e-18))
-        design = np.column_stack([self.slopes[first:] * leeway, constant]) / room[:, None]
-        wanted = ((low + high) / 2 - self.here.values[first:]) / room
+        constant = np.full(len(half_width), -max((high - low) / 2, 1e-18))
+        design = np.column_stack([self.slopes[first:] * radius, constant]) / half_width[:, None]
+        wanted = ((low + high) / 2 - self.here.values[first:]) / half_width
         sums = np.cumsum(design[:, :, None] * design[:, None, :], axis=0)
         sides = np.cumsum(design * wanted[:, None], axis=0)[:, :, None]
         # The leeway must not hold back a value that is far off, as after a slipped decimal point.
         weak = np.diag([*[1e-9] * (design.shape[1] - 1), 1.0])
         scaled = np.linalg.solve(sums + weak, sides)
         squares = np.cumsum(wanted**2) - (scaled * sides).sum(axis=(1, 2))
-        possible = np.flatnonzero(consistent(squares, np.arange(1.0, len(room) + 1)))
+        possible = np.flatnonzero(consistent(squares, np.arange(1.0, len(half_width) + 1)))
         if not possible.size or possible[-1] < self.target - first:
             return None
         last = possible[-1]
         covariance = np.linalg.inv(3 * sums[last] + np.eye(design.shape[1]))[:-1, :-1]
-        return scaled[last, :-1, 0] * leeway, covariance * leeway**2, int(last) + 1
+        return scaled[last, :-1, 0] * radius, covariance * radius**2, int(last) + 1
 
 
 def significant(value: float, digits: int) -> float:

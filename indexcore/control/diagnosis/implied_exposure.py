@@ -1,4 +1,4 @@
-"""Where no cause accounts for a break: what its first day implies."""
+"""Says what a break's first day implies, where no cause accounts for it."""
 
 from collections.abc import Iterator, Sequence
 
@@ -11,7 +11,7 @@ _LARGEST = 2  # times the cap; beyond that, the exposure is not what differs
 
 
 def remark(found: Reconciliation, breaks: Sequence[Break]) -> str:
-    """`breaks` belong together, and `found` allows for the causes of all others."""
+    """The implied return and exposure of one stretch, once `found` allows for all other causes."""
     return " ".join(["No cause that was tried accounts for it.", *_sentences(found, breaks)])
 
 
@@ -31,7 +31,7 @@ def _sentences(found: Reconciliation, breaks: Sequence[Break]) -> Iterator[str]:
     adjacent = row - found.rows[at - 1] == 1
     when = f"On {first.day}" if adjacent else f"From {found.days[at - 1]} to {first.day}"
     yield f"{when} the implied return is {official:.4%}, against the replica's {replica:.4%}."
-    if all(abs(each.gap) < each.blur + found.tick for each in breaks):
+    if all(abs(each.gap) < each.rounding_error + found.tick for each in breaks):
         yield (
             "That is no more than a last digit, which points to a very small difference, such as "
             "one day's rate, on that day or an earlier one."
@@ -43,9 +43,9 @@ def _sentences(found: Reconciliation, breaks: Sequence[Break]) -> Iterator[str]:
     ):
         exposure, excess, cap = terms
         implied = exposure + (official - replica) / excess
-        blur = found.tick / found.official[at] / abs(excess)
-        if blur <= _SHARP_ENOUGH * exposure and 0 <= implied <= _LARGEST * cap:
+        rounding_error = found.tick / found.official[at] / abs(excess)
+        if rounding_error <= _SHARP_ENOUGH * exposure and 0 <= implied <= _LARGEST * cap:
             yield (
-                f"The implied exposure is {implied:.1%} (give or take {blur:.1%} for rounding), "
-                f"against {exposure:.1%}."
+                f"The implied exposure is {implied:.1%} (give or take {rounding_error:.1%} for "
+                f"rounding), against {exposure:.1%}."
             )

@@ -10,8 +10,8 @@ from indexcore.arrays import DAY, as_date
 from indexcore.control.diagnosis.breaks import Break
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy, format_estimate
 from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Evidence
+from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs, Input
 from indexcore.control.diagnosis.search import Result, Search
-from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
 from indexcore.control.diagnosis.verdicts import MOST_TIES
 from indexcore.control.findings import Cause, NeededValue
 from indexcore.control.reconcile import Reconciliation, prices_lacking
@@ -30,7 +30,7 @@ _MONTH = 21  # days of the history
 def level_or_input(
     search: Search, inputs: DayInputs, removes: float, settled: bool, *, later_too: bool = False
 ) -> Cause:
-    """One day's level is off, and nothing says whether the level or an input is at fault.
+    """The cause for one level that is off, where nothing favours the level or one input.
 
     `settled` says that every other break has its cause, and `later_too` that the next levels are
     slightly off as well.
@@ -44,9 +44,9 @@ def level_or_input(
         "theirs": official,
     }
     later = len(found.days) - target.at - 1
-    clear = settled and later > 1 and not target.is_faint and not inputs.bonds
-    # A stale value that gives this very level may have its wake hidden by another fault.
-    clear &= all(each.fitted_values for each in search.mending)
+    clear = settled and later > 1 and not target.is_near_rounding_noise and not inputs.bonds
+    # A stale value that gives this very level may have its later effects hidden by another fault.
+    clear &= all(each.fitted_values for each in search.resolving)
     if clear and search.unknown >= BEYOND_DOUBT:
         return discrepancy("wrong-level", **levels, decimals=digits).as_cause(
             "official",
@@ -58,7 +58,7 @@ def level_or_input(
         )
 
     is_an_input = search.unknown <= 1 - BEYOND_DOUBT and any(
-        Evidence(situation, each).rules_out_a_wrong_level for each in search.mending
+        Evidence(situation, each).rules_out_a_wrong_level for each in search.resolving
     )
     if newest or not is_an_input:
         kind, what = "official", discrepancy("level-or-input", **levels, decimals=digits)
@@ -67,7 +67,7 @@ def level_or_input(
     needs = _needs(search, inputs)
     ties = [
         each.what
-        for each in search.mending
+        for each in search.resolving
         if not each.fitted_values and not _is_an_unreported_event(each)
     ]
     unless = ", unless a setting differs" * (not newest and search.of_settings >= _WORTH_A_LOOK)
@@ -86,7 +86,11 @@ def level_or_input(
     said.append(_what_would_tell(newest, bool(inputs.bonds)))
     needed = tuple(
         NeededValue(
-            each.name, str(each.days[each.at]), each.used, value, _blur(each, value, target)
+            each.name,
+            str(each.days[each.at]),
+            each.used,
+            value,
+            _rounding_error(each, value, target),
         )
         for each, value in needs
     )
@@ -103,20 +107,22 @@ def level_or_input(
 
 
 def _is_an_unreported_event(result: Result) -> bool:
-    return result.suspect.standing == "rare" and result.suspect.kind == "bond"
+    return result.hypothesis.prior_class == "rare" and result.hypothesis.kind == "bond"
 
 
 def _worth_looking_up(search: Search) -> Iterator[tuple[str, list[Discrepancy]]]:
-    """What one level cannot show, but a notice or a second source can."""
-    likely = [each for each in search.mending if each.probability >= _WORTH_A_LOOK]
-    estimated = [each for each in likely if each.fitted_values and each.suspect.standing != "guess"]
-    rules = [each for each in estimated if each.suspect.kind == "parameter"]
-    for each in [each for each in estimated if each.suspect.kind != "parameter"][:1]:
+    """Yields sentences on what only a notice or a second source can show, with their facts."""
+    likely = [each for each in search.resolving if each.probability >= _WORTH_A_LOOK]
+    estimated = [
+        each for each in likely if each.fitted_values and each.hypothesis.prior_class != "guess"
+    ]
+    rules = [each for each in estimated if each.hypothesis.kind == "parameter"]
+    for each in [each for each in estimated if each.hypothesis.kind != "parameter"][:1]:
         yield f"With an estimated value, {each.what.phrase} fits too.", [each.what]
     for each in rules[:1]:
         yield f"Another rule would also give that level, such as {each.what.phrase}.", [each.what]
-    events = [each for each in search.mending if _is_an_unreported_event(each)]
-    if 0 < len(events) <= _MOST_EVENTS and not search.situation.target.is_faint:
+    events = [each for each in search.resolving if _is_an_unreported_event(each)]
+    if 0 < len(events) <= _MOST_EVENTS and not search.situation.target.is_near_rounding_noise:
         listed = ", or ".join(each.what.phrase for each in events)
         yield (
             (
@@ -131,7 +137,7 @@ def _other_days(search: Search) -> Iterator[str]:
     situation = search.situation
     if earlier := _possible_origin(search):
         yield f"So small a gap may also be an after-effect of the break of {earlier.day}."
-    elif situation.target.is_faint and situation.confirmed > 0:
+    elif situation.target.is_near_rounding_noise and situation.confirmed > 0:
         yield "So small a gap may also come from an earlier fault that shows only now."
     anchor = situation.definition.anchor
     if anchor and anchor.is_published and situation.confirmed <= 0:
@@ -141,15 +147,15 @@ def _other_days(search: Search) -> Iterator[str]:
 
 
 def _possible_origin(search: Search) -> Break | None:
-    """A wrong price can move the last digit weeks later, through the volatility."""
+    """The earlier break whose wrong price may have moved this last digit, if any."""
     situation, target = search.situation, search.situation.target
     since = target.day - situation.replica.dependence.PRICE_MEMORY_DAYS * DAY
     earlier = [
         each
         for each in situation.before.breaks.listed
-        if since < each.day < target.day and not each.is_faint
+        if since < each.day < target.day and not each.is_near_rounding_noise
     ]
-    return earlier[-1] if earlier and target.is_faint else None
+    return earlier[-1] if earlier and target.is_near_rounding_noise else None
 
 
 def _what_would_tell(newest: bool, bonds: bool) -> str:
@@ -168,8 +174,8 @@ def _what_would_tell(newest: bool, bonds: bool) -> str:
 def _needs(search: Search, inputs: DayInputs) -> list[tuple[Input, float | None]]:
     """The value that each input would need, the most plausible first."""
     target, candidates = search.situation.target, inputs.all
-    if not (search.situation.is_newest or inputs.bonds or target.is_faint):
-        fitting = {each.suspect.subject for each in search.mending}
+    if not (search.situation.is_newest or inputs.bonds or target.is_near_rounding_noise):
+        fitting = {each.hypothesis.group for each in search.resolving}
         candidates = [
             each
             for each in candidates
@@ -181,7 +187,7 @@ def _needs(search: Search, inputs: DayInputs) -> list[tuple[Input, float | None]
             return np.inf
         # It could be the true value, or a slip on the provider's side.
         before = each.values[each.at - 1]
-        slack = target.blur / abs(each.points)
+        slack = target.rounding_error / abs(each.points)
         distances = (max(abs(value - other) - slack, 0) for other in (before, each.used))
         return (
             float(min(distances) + slack)
@@ -205,9 +211,9 @@ def _needs_in_words(needs: Sequence[tuple[Input, float | None]], target: Break) 
         yield f"No value of {first_few(impossible, 3)} would give it."
 
 
-def _blur(each: Input, value: float | None, target: Break) -> float:
+def _rounding_error(each: Input, value: float | None, target: Break) -> float:
     steepness = (each.used / value) ** 2 if each.divides and value else 1
-    return target.blur / abs(each.points) / steepness
+    return target.rounding_error / abs(each.points) / steepness
 
 
 def _need(each: Input, value: float, target: Break) -> str:
@@ -216,20 +222,21 @@ def _need(each: Input, value: float, target: Break) -> str:
         each.filled[each.at]
     )
     dated = f" of {day}" * bool(day != target.day)
-    return (
-        f"{each.label}{dated} {format_estimate(value, _blur(each, value, target))} (it is {used})"
-    )
+    needed = format_estimate(value, _rounding_error(each, value, target))
+    return f"{each.label}{dated} {needed} (it is {used})"
 
 
 def doubts_the_anchor(found: Reconciliation, breaks: Sequence[Break]) -> bool:
-    """The levels after a published anchor agree with each other, and not with it."""
+    """Whether the levels after a published anchor agree with each other, and not with it."""
     anchor, (first, *later) = found.calculation.definition.anchor, breaks
     follows = first.at == 1 and first.kind == "lasting" and not found.rows[0]
-    return bool(anchor and anchor.is_published and follows) and all(each.is_faint for each in later)
+    return bool(anchor and anchor.is_published and follows) and all(
+        each.is_near_rounding_noise for each in later
+    )
 
 
 def other_anchor(found: Reconciliation) -> Cause | None:
-    """The anchor was given with a level, and the official file has another on that day."""
+    """The cause if the anchor was given with another level than the official file has."""
     rules = found.calculation.definition
     if not (rules.anchor and found.broken[0] and not found.rows[0]):
         return None
@@ -240,11 +247,13 @@ def other_anchor(found: Reconciliation) -> Cause | None:
 
 
 def stretch(found: Reconciliation, breaks: Sequence[Break], has_candidates: bool) -> Cause:
-    """Breaks that belong together, for which no cause leads."""
+    """The cause for breaks that belong together, where no change leads."""
     first, digits = breaks[0], found.calculation.definition.decimals
     # After a large gap, the last digits differ by rounding alone.
     largest = max(abs(each.gap) for each in breaks)
-    differing = [each for each in breaks if not each.is_faint or abs(each.gap) > largest / 100]
+    differing = [
+        each for each in breaks if not each.is_near_rounding_noise or abs(each.gap) > largest / 100
+    ]
     gap = f"{max(abs(first.gap), found.tick):.{digits}f} {'above' if first.gap > 0 else 'below'}"
     if first.kind == "missing":
         return _missing(found, breaks)
@@ -290,7 +299,7 @@ def _missing(found: Reconciliation, breaks: Sequence[Break]) -> Cause:
 
 
 def warnings_near(found: Reconciliation, day: np.datetime64) -> Iterator[Cause]:
-    """The calculation's warnings just before a break. No trial can stand in for what they lack."""
+    """Yields a cause from the data log's warnings just before a break."""
     since, until = as_date(day - _WARNED_BEFORE), as_date(day)
     near = [
         entry
@@ -307,7 +316,7 @@ def warnings_near(found: Reconciliation, day: np.datetime64) -> Iterator[Cause]:
 
 
 def another_start(found: Reconciliation, first: Break) -> Iterator[Cause]:
-    """Setting start_date to continue an index is a common mistake."""
+    """Yields a cause if start_date was set to continue an index, a common mistake."""
     definition = found.calculation.definition
     if dependence_of(found.calculation).CONTINUES_FROM_ANY_START:
         return

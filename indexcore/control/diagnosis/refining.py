@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from indexcore.control.diagnosis.hypothesis import FittedHypothesis, Implied
 from indexcore.control.diagnosis.search import Result
-from indexcore.control.diagnosis.trials import Fit, Implied, Situation
+from indexcore.control.diagnosis.situation import Situation
 
 _DOUBLINGS, _HALVINGS = 4, 4
 _PROBES = (0.9, 1.1, 1.25, 1.5)  # times the value
@@ -14,11 +15,10 @@ _FAR = 20  # usual changes
 
 
 def with_tested_range(situation: Situation, cause: Result) -> Result:
-    """A fit takes a number's effect for a straight line, but a cap's is not. So the ends of the
-    range that it states are found by recalculating."""
-    fit, implied = cause.suspect, cause.implied
+    """The cause with a range that is found by recalculating, as a cap's effect is not linear."""
+    fit, implied = cause.hypothesis, cause.implied
     # Where roundings are carried, the values that match do not lie side by side.
-    if not (isinstance(fit, Fit) and fit.round_numbers and implied) or (
+    if not (isinstance(fit, FittedHypothesis) and fit.round_numbers and implied) or (
         cause.outcome.ratios.rounds_daily
     ):
         return cause

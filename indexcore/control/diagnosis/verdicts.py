@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from indexcore.arrays import as_days
-from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.breaks import Break
 from indexcore.control.diagnosis.discrepancy import Discrepancy
 from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Evidence
 from indexcore.control.diagnosis.search import Result, Search
-from indexcore.control.diagnosis.trials import Outcome
+from indexcore.control.diagnosis.situation import Outcome
 from indexcore.control.findings import Cause
 from indexcore.english import counted
 
@@ -53,7 +53,7 @@ class Verdicts:
         """The cause for a change that removes its break."""
         day, found = search.situation.day, result.outcome.found
         least = max(result.probability, 0.2) * _WORTH_NAMING
-        rivals = [e.what for e in search.mending if e is not result and e.probability >= least]
+        rivals = [e.what for e in search.resolving if e is not result and e.probability >= least]
         reservation = next(self._reservations(search, result, bool(rivals)), None)
         alone = len(self.accepted) <= 1 and not (result.outcome.breaks.listed or found.broken.any())
         the_break = "the break" if alone else f"the break of {day}"
@@ -69,7 +69,7 @@ class Verdicts:
                 "their own are left"
             )
         return result.what.as_cause(
-            result.suspect.kind,
+            result.hypothesis.kind,
             verdict,
             reservation.advice if reservation else "",
             _ties(rivals) * ties,
@@ -89,7 +89,7 @@ class Verdicts:
             f"{found.first_break}"
         )
         day = str(search.situation.day)
-        return result.what.as_cause(result.suspect.kind, verdict, removes=removes, date=day)
+        return result.what.as_cause(result.hypothesis.kind, verdict, removes=removes, date=day)
 
     @property
     def all_accounted_for(self) -> bool:
@@ -106,7 +106,7 @@ class Verdicts:
         self, search: Search, result: Result, has_rivals: bool
     ) -> Iterator[_Reservation]:
         """Yields each reason not to say "explains". The user is told the first."""
-        situation, suspect, target = search.situation, result.suspect, search.situation.target
+        situation, hypothesis, target = search.situation, result.hypothesis, search.situation.target
         evidence = Evidence(situation, result)
         accepted = any(result is each for each in self.accepted)
         left = (self.final if accepted else result.outcome).breaks.listed
@@ -121,10 +121,10 @@ class Verdicts:
             yield _Reservation("so may other causes of a gap that is older")
         if (count := evidence.levels) <= evidence.choices:
             levels = f"the {count} levels from the break on" if count > 1 else "one level"
-            is_ours = result.fitted_values and suspect.standing == "doubtful"
+            is_ours = result.fitted_values and hypothesis.prior_class == "doubtful"
             step = "Look up the true value, or wait" if is_ours else "Wait"
             yield _Reservation(f"{levels} cannot prove it", f"{step} for the next levels.")
-        if evidence.is_untested:
+        if evidence.is_unconfirmed:
             yield _Reservation("the later levels cannot confirm that estimate", _LOOK_UP)
         if has_rivals and not is_certain:
             yield _Reservation("other causes fit as well")
@@ -132,7 +132,7 @@ class Verdicts:
             yield _Reservation(
                 "it does not give every level on its own, so it may only come near the cause"
             )
-        if evidence.is_an_odd_number:
+        if evidence.is_not_a_round_number:
             yield _Reservation(
                 "no round value does, so the fit may be chance", "Check more levels."
             )
@@ -140,21 +140,23 @@ class Verdicts:
             yield _Reservation(
                 "these levels do not show since when it applies", "Check from an earlier anchor."
             )
-        if suspect.chance < odds.DOUBTFUL and any(abs(b.at - target.at) <= 1 for b in left):
+        if hypothesis.prior < priors.DOUBTFUL and any(abs(b.at - target.at) <= 1 for b in left):
             yield _Reservation("a level next to it still differs, and the two may have one cause")
         if not is_certain and result.on_either_side > 1 - result.probability:
             yield _Reservation("the levels do not show whose value is wrong", _LOOK_UP)
-        if not is_certain or evidence.is_too_faint:
-            if situation.stands_alone and suspect.kind != "holiday":
+        if not is_certain or evidence.may_be_rounding_noise:
+            if situation.stands_alone and hypothesis.kind != "holiday":
                 yield _Reservation("so would a wrong official level")
             yield _Reservation("the gap is too small to rule out a cause that was not tried")
 
     def _may_approximate_another(self, result: Result) -> bool:
         """Whether a fitted parameter leaves a small gap open, or another one absorbs that gap."""
-        parameters = [each for each in self.accepted if each.suspect.kind == "parameter"]
+        parameters = [each for each in self.accepted if each.hypothesis.kind == "parameter"]
         fitted = any(each.fitted_values for each in parameters)
-        is_left = any(abs(each.gap) < _NEAR * each.blur for each in self.final.breaks.listed)
-        return fitted and (len(parameters) > 1 or is_left) and result.suspect.kind == "parameter"
+        is_left = any(
+            abs(each.gap) < _NEAR * each.rounding_error for each in self.final.breaks.listed
+        )
+        return fitted and (len(parameters) > 1 or is_left) and result.hypothesis.kind == "parameter"
 
 
 def _ties(rivals: Sequence[Discrepancy]) -> str:

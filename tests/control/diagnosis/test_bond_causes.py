@@ -9,7 +9,7 @@ import pytest
 import indexcore
 from benchmarks import faults, scoring
 from benchmarks.scenes import Fault, Morning, Side, scene
-from indexcore.control.diagnosis.suspects import whole_history
+from indexcore.control.diagnosis.hypotheses import whole_history
 
 DAY = pd.Timestamp("2011-01-18")
 
@@ -122,6 +122,7 @@ def test_a_revised_row_of_a_table_leads(name, column):
     fault = Fault(DAY, (), ours=doubled, has_earlier_inputs=True)
     cause = clean.checked([fault], morning(clean)).causes[0]
     assert re.search(f"revis.*{column} of {isin}", cause.what)
+    assert (cause.code, cause.subject, cause.ours) == ("revised-input", isin, 2 * cause.theirs)
 
 
 def test_trials_that_a_large_history_cannot_afford_are_counted(monkeypatch):

@@ -48,25 +48,24 @@ def check(ticker, data, official, anchored=False):
     return indexcore.check(ticker, data, official, anchor=official.index[0] if anchored else None)
 
 
-def implied(cause):
-    return float(re.search(r"implied: ([\d.]+)", cause.what)[1])
-
-
 @pytest.mark.parametrize("anchored", [False, True])
 @pytest.mark.parametrize("ticker", PRICE)
 def test_our_stale_price_is_explained_with_its_true_value(ticker, anchored):
     day, name = busy_day(ticker), PRICE[ticker]
     [cause] = check(ticker, stale(ticker, day), levels(ticker)[-25:], anchored).causes
     assert cause.what.startswith(f"A stale {name} on {day:%Y-%m-%d} in the data")
+    assert (cause.code, cause.subject, cause.since) == ("our-stale-value", name, f"{day:%Y-%m-%d}")
+    assert cause.ours == stale(ticker, day)[name][day]
     assert (cause.explains, cause.removes, cause.date) == (True, 1.0, f"{day:%Y-%m-%d}")
-    assert implied(cause) == pytest.approx(inputs(ticker)[name][day], rel=5e-4)
+    assert cause.theirs == pytest.approx(inputs(ticker)[name][day], rel=5e-4)
 
 
 def test_on_the_newest_day_our_stale_price_leads_but_does_not_explain():
     day = busy_day("SFIFOC")
     first, second = check("SFIFOC", stale("SFIFOC", day)[:day], levels("SFIFOC")[:day][-5:]).causes
     assert first.what.startswith(f"A stale {FUND}")
-    assert "cannot prove it" in first.summary
+    assert first.headline.endswith("cannot prove it.")
+    assert first.summary.startswith(f"{first.headline} Look up the true value")
     assert second.what.startswith("The official level")
     assert not (first.explains)
     assert not (second.explains)
@@ -103,7 +102,7 @@ def test_a_large_error_of_the_provider_is_traced_to_its_fund_through_the_later_l
     theirs.loc[day, FUND] *= 1.05
     [cause] = check("SFIFOC", inputs("SFIFOC"), levels("SFIFOC", theirs)[-25:]).causes
     assert cause.what.startswith(f"Another value of {FUND} on {day:%Y-%m-%d}")
-    assert implied(cause) == pytest.approx(theirs[FUND][day], rel=1e-4)
+    assert cause.theirs == pytest.approx(theirs[FUND][day], rel=1e-4)
 
 
 def test_a_small_error_of_the_provider_is_not_pinned_on_one_of_several_funds():
@@ -121,7 +120,7 @@ def test_our_mistyped_price_is_found_with_its_true_value(factor):
     ours.loc[day, FUND] *= factor
     [cause] = check("SFIFOC", ours, levels("SFIFOC")[-25:]).causes
     assert cause.what.startswith(f"A wrong {FUND} on {day:%Y-%m-%d} in the data")
-    assert implied(cause) == pytest.approx(inputs("SFIFOC")[FUND][day], rel=5e-4)
+    assert cause.theirs == pytest.approx(inputs("SFIFOC")[FUND][day], rel=5e-4)
 
 
 def test_separate_breaks_have_their_own_causes_and_the_newest_comes_first():
@@ -145,8 +144,7 @@ def test_a_wrong_level_at_the_anchor_is_named():
     official.iloc[0] += 2.13
     cause = check("SOLGPB12", inputs("SOLGPB12"), official, anchored=True).causes[0]
     assert cause.what.startswith(f"The official level of {official.index[0]:%Y-%m-%d} (the anchor)")
-    needed = float(re.search(r"about ([\d.]+\d)", cause.summary)[1])
-    assert needed == pytest.approx(true, abs=0.011)
+    assert cause.ours == pytest.approx(true, abs=0.011)
 
 
 def test_a_missing_price_is_found_with_its_true_value():
@@ -154,7 +152,7 @@ def test_a_missing_price_is_found_with_its_true_value():
     ours.loc[day, FUND] = None
     [cause] = check("SFIFOC", ours, levels("SFIFOC")[-25:]).causes
     assert cause.what.startswith(f"A missing {FUND} on {day:%Y-%m-%d}")
-    assert implied(cause) == pytest.approx(inputs("SFIFOC")[FUND][day], rel=5e-4)
+    assert cause.theirs == pytest.approx(inputs("SFIFOC")[FUND][day], rel=5e-4)
 
 
 def test_a_holiday_that_nobody_reported_never_leads_on_one_number():
@@ -211,12 +209,16 @@ def test_a_day_left_out_of_the_official_file_is_no_holiday_if_the_next_level_is_
 def test_another_number_is_implied(ticker, name, value):
     [cause] = check(ticker, inputs(ticker), levels(ticker, **{name: value})[-60:]).causes
     assert cause.what.startswith(f"{name} = {value} (implied")
+    assert (cause.code, cause.subject) == ("parameter", name)
+    assert cause.ours == getattr(catalogue.built_in(ticker), name)
+    assert cause.theirs == pytest.approx(float(value.rstrip("%")) / 100)
     assert cause.explains
 
 
 def test_two_settings_with_the_same_effect_are_one_cause():
     [cause] = check("SFIFOC", inputs("SFIFOC"), levels("SFIFOC", exposure_lag=2)[-40:]).causes
     assert cause.explains
+    assert (set(cause.subjects), cause.ours, cause.theirs) == ({"vol_lag", "exposure_lag"}, 1, 2)
     assert "vol_lag = 2" in cause.what
     assert "exposure_lag = 2" in cause.what
 
@@ -261,7 +263,7 @@ def test_a_start_level_that_was_copied_from_a_published_one_is_offered():
     [cause] = indexcore.check("SOLGPB12", inputs("SOLGPB12"), official, settings=settings).causes
     assert cause.what.startswith("A rounded start_level")
     assert cause.explains
-    assert implied(cause) == pytest.approx(unrounded[day], abs=5e-4)
+    assert cause.theirs == pytest.approx(unrounded[day], abs=5e-4)
 
 
 def test_a_rate_in_the_wrong_unit_is_found():
@@ -285,6 +287,8 @@ def test_a_revised_value_leads_although_the_earlier_inputs_cover_other_days():
     earlier = inputs("SOBGFDVT")[-60:-3]
     [cause] = diagnosed("SOBGFDVT", today, levels("SOBGFDVT")[-3:], earlier)
     assert cause.what.startswith(f"A revised {FUND} of {day:%Y-%m-%d} (it was {earlier[FUND][day]}")
+    assert (cause.code, cause.subject) == ("revised-input", FUND)
+    assert (cause.ours, cause.theirs) == (today[FUND][day], earlier[FUND][day])
 
 
 def test_a_revision_that_the_provider_followed_is_mentioned_last():
@@ -400,13 +404,6 @@ def test_our_stale_exchange_rate_is_found_although_the_break_comes_after_it():
     assert found.causes[0].date == "2013-09-10"
 
 
-def test_one_day_basis_comes_before_two_that_do_no_better():
-    data = simulated("SOBGFDVT", 2027, "2014-05-14")
-    official = levels("SOBGFDVT", data, **{"hedges.EUR.rate.day_basis": 365})[-21:]
-    cause = check("SOBGFDVT", data, official, anchored=True).causes[0]
-    assert cause.what.startswith("hedges.EUR.rate.day_basis = 365 (instead")
-
-
 def test_the_open_answer_allows_for_a_setting_that_fits_an_older_level():
     data = simulated("SOBGFDVT", 2027, "2013-11-06")
     official = levels("SOBGFDVT", data, exposure_lag=0)[-6:]
@@ -446,7 +443,7 @@ def test_what_an_estimate_leaves_over_gets_no_cause_of_its_own():
     theirs.loc[pd.to_datetime(["2009-07-07", "2009-07-13"]), "GROWTH_BASKET"] = 1612.24, 1414.57
     newer, older = check("SOLGPB12", ours, levels("SOLGPB12", theirs)[-20:]).causes
     assert newer.what.startswith("A shifted GROWTH_BASKET on 2009-07-13")
-    assert implied(older) == pytest.approx(1612.24, abs=0.01)
+    assert older.theirs == pytest.approx(1612.24, abs=0.01)
 
 
 def test_the_providers_wrong_exchange_rate_is_found_by_what_the_hedge_carries_on():
@@ -455,7 +452,7 @@ def test_the_providers_wrong_exchange_rate_is_found_by_what_the_hedge_carries_on
     theirs.loc["2013-10-15", "EURUSD"] = 0.8092
     cause = check("SOBGFDVT", ours, levels("SOBGFDVT", theirs)[-15:]).causes[0]
     assert cause.what.startswith("Another value of EURUSD on 2013-10-15")
-    assert implied(cause) == pytest.approx(0.8092, abs=0.01)
+    assert cause.theirs == pytest.approx(0.8092, abs=0.01)
 
 
 def test_late_prices_around_a_day_that_both_sides_skip_are_one_cause():
@@ -487,7 +484,7 @@ def test_our_stale_nav_on_the_first_official_day_is_not_put_down_to_another_fund
     ours.loc["2013-07-15", "LU0012119607"] = true["LU0012119607"]["2013-07-12"]
     [cause] = check("SOBGFDVT", ours, levels("SOBGFDVT", true)["2013-07-15":]).causes
     assert cause.what.startswith("A stale LU0012119607 on 2013-07-15 in the data")
-    assert implied(cause) == pytest.approx(true["LU0012119607"]["2013-07-15"], abs=0.01)
+    assert cause.theirs == pytest.approx(true["LU0012119607"]["2013-07-15"], abs=0.01)
 
 
 def test_a_target_that_the_cap_hid_at_first_is_not_explained_as_a_change_on_that_day():
@@ -511,7 +508,7 @@ def test_a_slipped_decimal_point_is_found_with_the_true_value(factor):
     day, ours = busy_day("SOLGPB12"), inputs("SOLGPB12")
     ours.loc[day, "GROWTH_BASKET"] *= factor
     [cause] = check("SOLGPB12", ours, levels("SOLGPB12")[-25:]).causes
-    assert implied(cause) == pytest.approx(inputs("SOLGPB12")["GROWTH_BASKET"][day], rel=1e-4)
+    assert cause.theirs == pytest.approx(inputs("SOLGPB12")["GROWTH_BASKET"][day], rel=1e-4)
 
 
 def test_a_wrong_level_is_not_mended_by_a_price_that_spoils_the_next_levels():

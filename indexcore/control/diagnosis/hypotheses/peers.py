@@ -1,6 +1,6 @@
 """What a bond's price would have done, going by the other bonds of its country.
 
-A bid that stands still or leaps is doubtful only if those did something else.
+A bid that stands still or jumps is doubtful only if those did something else.
 """
 
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _FEWEST = 3  # bonds, for one wrong price not to move the median
 
 
 def common_paths(bids: Floats, filled: Flags, countries: Sequence[str]) -> Floats:
-    """Days × bonds: each bond's share of its country's moves, summed. Zero if it has no peers."""
+    """Each bond's share of its country's moves, summed, as days × bonds. Zero without peers."""
     moves = pd.DataFrame(np.diff(bids, axis=0)).mask(filled[1:] | filled[:-1])
     sizes = moves.abs().median()
     by_country = (moves / sizes.where(sizes > 0)).T.groupby(list(countries))

@@ -1,4 +1,4 @@
-"""Trials of our own values that are doubtful: filled, repeated, leaping, or warned of."""
+"""Hypotheses of our own values that are doubtful: filled, repeated, outlying, or warned of."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,11 +9,12 @@ import pandas as pd
 
 from indexcore.arrays import Dates, Flags, as_date
 from indexcore.bonds.business_days import is_holiday
-from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
-from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input, changing_bids
-from indexcore.control.diagnosis.suspects.revisions import Revisions
-from indexcore.control.diagnosis.trials import Fit, Implied, Situation
+from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs, Input, changing_bids
+from indexcore.control.diagnosis.hypotheses.revisions import Revisions
+from indexcore.control.diagnosis.hypothesis import FittedHypothesis, Implied
+from indexcore.control.diagnosis.situation import Situation
 
 LONGEST_RUN = 5
 _LONGEST_FIT = 10  # days
@@ -21,7 +22,7 @@ _MOST_TRIED = 3  # of the bonds
 _FEW = 6  # bonds
 _EARLIER_DOUBTS = 2  # of each series
 _RARELY = 5e-4  # how often even a finely quoted price repeats
-_LEAP = 4  # usual moves
+_OUTLIER = 4  # usual moves
 _SUSPICIOUS = 0.02
 _EVIDENT = 0.9
 _OFTEN = 0.2  # of the days
@@ -42,7 +43,7 @@ def _repeats(each: Input) -> Flags:
     return np.asarray(np.append(False, each.values[1:] == each.values[:-1]) & ~each.filled)
 
 
-def _by_chance(each: Input, run: slice) -> float:
+def _probability_of_repeating(each: Input, run: slice) -> float:
     """How often sound values repeat like this, because their moves are lost in the last digit."""
     exact = (np.allclose(each.values, each.values.round(n), rtol=1e-12, atol=0) for n in range(8))
     decimals = next((n for n, is_exact in enumerate(exact) if is_exact), 8)
@@ -51,22 +52,22 @@ def _by_chance(each: Input, run: slice) -> float:
     return float(np.clip(density * 10.0 ** (-decimals * days), _RARELY**days, 1))
 
 
-def leaps(each: Input, at: int, peers: int) -> float:
+def outlier_probability(each: Input, at: int, peers: int) -> float:
     """The probability that a value far from its neighbours is a mistake. Zero if that is small."""
     path, usual = each.own_path, each.own_move_around(at)
-    # A value that is carried on is no neighbour, and one that undoes a leap is no leap.
+    # A value that is carried on is no neighbour, and one that undoes a jump is no outlier.
     later = path[at + 1 :][~each.filled[at + 1 :]]
     value, neighbours = path[at], np.append(path[at - 1], later[:1])
-    if np.abs(value - np.append(neighbours, path[max(at - 2, 0)])).min() < _LEAP * usual:
+    if np.abs(value - np.append(neighbours, path[max(at - 2, 0)])).min() < _OUTLIER * usual:
         return 0.0
     real = each.density(slice(at, at + 1))(each.values[None, at : at + 1])
-    mistake = odds.WRONG_VALUE / peers * odds.error_density(value - neighbours.mean(), usual)
+    mistake = priors.WRONG_VALUE / peers * priors.error_density(value - neighbours.mean(), usual)
     probability = float((mistake / (mistake + real))[0])
     return probability if probability > _SUSPICIOUS else 0.0
 
 
-def ours(each: Input, run: slice, code: str, chance: float) -> Fit:
-    """The true values of our own are unknown, and lie on a plausible path."""
+def input_error_hypothesis(each: Input, run: slice, code: str, prior: float) -> FittedHypothesis:
+    """Fits the true values for a run of our own, which lie on a plausible path."""
 
     def what(implied: Implied) -> Discrepancy:
         return discrepancy(
@@ -79,12 +80,12 @@ def ours(each: Input, run: slice, code: str, chance: float) -> Fit:
             estimates=list(zip(implied.values, (implied.most - implied.least) / 2, strict=True)),
         )
 
-    return Fit(
+    return FittedHypothesis(
         kind="bond" if each.kind == "bid" else "series",
-        chance=chance,
-        standing="doubtful",
+        prior=prior,
+        prior_class="doubtful",
         choices=0,
-        subject=(each.name, each.days[run.start]),
+        group=(each.name, each.days[run.start]),
         what=what,
         change=lambda values: each.change(run, values),
         start=each.values[run],
@@ -93,22 +94,24 @@ def ours(each: Input, run: slice, code: str, chance: float) -> Fit:
     )
 
 
-def _doubt(each: Input, at: int, peers: int, warned: Flags) -> Fit | None:
-    """What is doubtful about one value, if anything."""
+def _doubt(each: Input, at: int, peers: int, warned: Flags) -> FittedHypothesis | None:
+    """The hypothesis for one value, if anything about it is doubtful."""
     if each.filled[at]:
-        return ours(each, _run_around(each.filled, at), "our-missing-value", odds.DOUBTFUL)
+        return input_error_hypothesis(
+            each, _run_around(each.filled, at), "our-missing-value", priors.DOUBTFUL
+        )
     repeats = _repeats(each)
-    if not repeats[at] and (mistaken := leaps(each, at, peers)):
-        fit = ours(each, slice(at, at + 1), "our-wrong-value", mistaken)
+    if not repeats[at] and (mistaken := outlier_probability(each, at, peers)):
+        fit = input_error_hypothesis(each, slice(at, at + 1), "our-wrong-value", mistaken)
         # From a value that is ten times too large, the levels are too far from a straight line.
         near = each.values[at - 1 : at]
         return replace(fit, start=near, starts_unchanged=False, is_evident=mistaken > _EVIDENT)
     if repeats[at : at + 2].any():
         run = _run_around(repeats, at) if repeats[at] else slice(at, at + 1)
         others = max(repeats.sum() - (run.stop - run.start), 0) / len(repeats)
-        fault = (odds.STALE_VALUE if repeats[at] else odds.MISDATED_VALUE) / peers
-        natural = max(others ** (run.stop - run.start), _by_chance(each, run))
-        fit = ours(
+        fault = (priors.STALE_VALUE if repeats[at] else priors.MISDATED_VALUE) / peers
+        natural = max(others ** (run.stop - run.start), _probability_of_repeating(each, run))
+        fit = input_error_hypothesis(
             each,
             run,
             "our-stale-value" if repeats[at] else "our-shifted-value",
@@ -116,10 +119,14 @@ def _doubt(each: Input, at: int, peers: int, warned: Flags) -> Fit | None:
         )
         if each.at - run.stop > LONGEST_RUN and not warned[at]:
             # With an estimated value, a repeat of weeks ago fits any small gap.
-            fit = replace(fit, chance=min(fit.chance, odds.MISHANDLED), standing="common")
+            fit = replace(fit, prior=min(fit.prior, priors.MISHANDLED), prior_class="common")
         # A rate often stands still.
-        return fit if others < 0.1 or warned[at] else replace(fit, standing="guess", choices=1)
-    return ours(each, slice(at, at + 1), "our-wrong-value", odds.MISHANDLED) if warned[at] else None
+        return fit if others < 0.1 or warned[at] else replace(fit, prior_class="guess", choices=1)
+    return (
+        input_error_hypothesis(each, slice(at, at + 1), "our-wrong-value", priors.MISHANDLED)
+        if warned[at]
+        else None
+    )
 
 
 def _warned(situation: Situation, each: Input, revised: Dates) -> Flags:
@@ -134,8 +141,10 @@ def _warned(situation: Situation, each: Input, revised: Dates) -> Flags:
     return warned
 
 
-def doubtful(situation: Situation, inputs: DayInputs, revisions: Revisions) -> Iterator[Fit]:
-    """Our values that were filled, repeat a neighbour, leap, or drew a warning."""
+def doubtful(
+    situation: Situation, inputs: DayInputs, revisions: Revisions
+) -> Iterator[FittedHypothesis]:
+    """Yields fits for our values that were filled, repeat, are outliers, or drew a warning."""
     for each in inputs.series:
         warned = _warned(situation, each, revisions.days_of(each.name))
         # Through the volatility, a fund's price can act for weeks.
@@ -146,13 +155,13 @@ def doubtful(situation: Situation, inputs: DayInputs, revisions: Revisions) -> I
             _doubt(each, at, inputs.count(each.kind), warned)
             for at in range(each.at, earliest - 1, -1)
         )
-        distinct = {fit.subject: fit for fit in doubts if fit}
+        distinct = {fit.group: fit for fit in doubts if fit}
         yield from list(distinct.values())[: 1 + _EARLIER_DOUBTS]
     if inputs.bids:
         yield from _doubtful_bids(situation, inputs)
 
 
-def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
+def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[FittedHypothesis]:
     bids, gap = inputs.bids, situation.target.gap
     quoted = np.array([each.is_quoted for each in bids])
     filled = np.column_stack([each.filled for each in bids]) & quoted
@@ -164,16 +173,16 @@ def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
     for at in range(bids[0].at, max(bids[0].at - 1 - earlier, 0), -1):
         closed = _on_holiday(inputs, filled[at], bids[0].days[at])
         if closed.any():
-            yield _no_surprise(bids, filled & closed, at, "our-holiday-prices")
+            yield _expected_old_prices(bids, filled & closed, at, "our-holiday-prices")
         old = (filled | repeats) & ~closed
         # Where most bonds have no new price, it is the day's file that is at fault.
         seldom = illiquid & (old[at].mean() < _MOST)
         if (old[at] & seldom).any():
-            yield _no_surprise(bids, old & seldom, at, "our-illiquid-prices")
+            yield _expected_old_prices(bids, old & seldom, at, "our-illiquid-prices")
         daily = ~closed & ~seldom
         together = filled[at] & daily
         if together.sum() > 1:
-            yield _together(bids, filled & daily, at, "our-missing-prices", odds.DOUBTFUL)
+            yield _together(bids, filled & daily, at, "our-missing-prices", priors.DOUBTFUL)
         share = pd.Series(repeats[at]).groupby([each.name[:2] for each in bids])
         stale = repeats & daily & (share.transform("mean") >= _MOST).to_numpy()
         if stale[at].sum() > 1:
@@ -182,7 +191,7 @@ def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
             countries = {each.name[:2] for each in compress(bids, stale[at])}
             several = len(countries) > 1 or stale[at].sum() > _FEW
             yield _together(
-                bids, stale, at, "our-stale-prices", odds.DOUBTFUL if several else _SUSPICIOUS
+                bids, stale, at, "our-stale-prices", priors.DOUBTFUL if several else _SUSPICIOUS
             )
         alone = ~together if together.sum() > 1 else np.ones(len(bids), dtype=bool)
         alone &= ~closed & ~(seldom & old[at])
@@ -192,10 +201,10 @@ def _doubtful_bids(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
             fit = _doubt(each, at, len(bids), filled[:, 0] & False)
             if fit and (needed := each.values[at] + sign * gap / each.points) > 0:
                 plausible = each.density(slice(at, at + 1))
-                blur = situation.target.blur / each.points
+                rounding_error = situation.target.rounding_error / each.points
                 expected = each.values[at] - each.own_path[at] + each.own_path[at - 1]
-                tried = np.clip(expected, needed - blur, needed + blur)
-                doubts.append((fit.chance * float(plausible(np.array([[tried]]))[0]), fit))
+                tried = np.clip(expected, needed - rounding_error, needed + rounding_error)
+                doubts.append((fit.prior * float(plausible(np.array([[tried]]))[0]), fit))
         doubts.sort(key=lambda doubt: -doubt[0])
         yield from (fit for _, fit in doubts[:_MOST_TRIED])
 
@@ -208,20 +217,24 @@ def _on_holiday(inputs: DayInputs, unpriced: Flags, day: np.datetime64) -> Flags
 
 
 def _is_often_old(each: Input) -> bool:
-    """In the weeks before the break, the bid was often missing or unchanged."""
+    """Whether the bid was often missing or unchanged in the weeks before the break."""
     before = (each.filled | _repeats(each))[1 : each.at - LONGEST_RUN + 1]
     return bool(before.size and before.mean() > _OFTEN)
 
 
-def _no_surprise(bids: Sequence[Input], flagged: Flags, at: int, code: str) -> Fit:
-    """Old prices that have a reason of their own. The provider probably has the same ones."""
+def _expected_old_prices(
+    bids: Sequence[Input], flagged: Flags, at: int, code: str
+) -> FittedHypothesis:
+    """Fits old prices that have a reason, so that the provider probably has them too."""
     return replace(
-        _together(bids, flagged, at, code, odds.FRESHER_PRICES), standing="common", choices=1
+        _together(bids, flagged, at, code, priors.FRESHER_PRICES), prior_class="common", choices=1
     )
 
 
-def _together(bids: Sequence[Input], flagged: Flags, at: int, code: str, chance: float) -> Fit:
-    """Many bonds' prices at once. The levels imply only their common move on each day."""
+def _together(
+    bids: Sequence[Input], flagged: Flags, at: int, code: str, prior: float
+) -> FittedHypothesis:
+    """Fits many bonds' prices at once, by one common move for each day."""
     chosen = [each for each, late in zip(bids, flagged[at], strict=True) if late]
     flags = flagged[:, flagged[at]]
     run = _run_around(flags.mean(axis=1) > 0.5, at)
@@ -234,15 +247,15 @@ def _together(bids: Sequence[Input], flagged: Flags, at: int, code: str, chance:
     def what(implied: Implied) -> Discrepancy:
         return discrepancy(code, isins, days, of_all=len(chosen) == len(bids), moves=implied.values)
 
-    return Fit(
+    return FittedHypothesis(
         kind="bond",
-        chance=chance,
-        standing="doubtful",
+        prior=prior,
+        prior_class="doubtful",
         choices=0,
-        subject=(code, days[0]),
+        group=(code, days[0]),
         what=what,
         change=lambda moves: changing_bids(isins, days, used * (1 + moves[:, None])),
         start=np.zeros(len(days)),
         scale=usual,
-        density=odds.path_density(path, run, usual),
+        density=priors.path_density(path, run, usual),
     )

@@ -1,4 +1,4 @@
-"""Trials of a series that is misread, throughout or from some day on."""
+"""Hypotheses of a series that is misread, throughout or from some day on."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from indexcore.arrays import Floats
-from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.changes import Change, editing
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
-from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
-from indexcore.control.diagnosis.trials import Situation, Trial
+from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs, Input
+from indexcore.control.diagnosis.hypothesis import FixedHypothesis
+from indexcore.control.diagnosis.situation import Situation
 from indexcore.control.edits import with_series
 from indexcore.inputs.model import Series
 
@@ -25,7 +26,7 @@ def _shifted(values: Floats, start: int, later: bool) -> Floats:
     return np.append(values[:start], moved[start:])
 
 
-def misread(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
+def misread(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesis]:
     log = situation.replica.found.calculation.data.log
     for each in inputs.series:
         series = inputs.data.series[each.name]
@@ -37,10 +38,10 @@ def misread(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
         )
         for how, values, is_unit in _misreadings(situation, inputs, each, series):
             doubted = warned and is_unit
-            yield Trial(
+            yield FixedHypothesis(
                 kind="series",
-                chance=odds.DOUBTFUL if doubted else odds.MISREAD_SERIES,
-                standing="doubtful" if doubted else "common",
+                prior=priors.DOUBTFUL if doubted else priors.MISREAD_SERIES,
+                prior_class="doubtful" if doubted else "common",
                 throughout=True,
                 what=how,
                 change=_replacing(series, values),
@@ -53,11 +54,11 @@ def misread(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
                     each.days[each.at],
                     _replacing(series, _shifted(series.values, start, way == "later")),
                 )
-                yield Trial(
+                yield FixedHypothesis(
                     kind="series",
-                    chance=odds.MISDATED_VALUE / 5 / inputs.count(each.kind),
+                    prior=priors.MISDATED_VALUE / 5 / inputs.count(each.kind),
                     choices=2,
-                    subject=(each.name, day),
+                    group=(each.name, day),
                     what=discrepancy("shifted-series", each.name, day, later=way == "later"),
                     change=replace(change, first=day.item()),
                 )
@@ -74,7 +75,7 @@ def _misreadings(
             )
             yield what, values * factor, True
     # A series that moves the level every day would have broken the earlier levels too.
-    shows = abs(each.points) * each.usual_move > 4 * situation.target.blur
+    shows = abs(each.points) * each.usual_move > 4 * situation.target.rounding_error
     if shows and situation.confirmed >= 3 and situation.before.breaks.listed[0] == situation.target:
         return
     if each.kind == "fx":

@@ -1,4 +1,4 @@
-"""Trials of days that only one side has: holidays, and prices that our data lack."""
+"""Hypotheses of days that only one side has: holidays, and prices that our data lack."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from indexcore.arrays import DAY, Dates, Floats, as_date
-from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.changes import Change, editing
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
-from indexcore.control.diagnosis.trials import Fit, Implied, Situation, Trial
+from indexcore.control.diagnosis.hypothesis import FittedHypothesis, FixedHypothesis, Implied
+from indexcore.control.diagnosis.situation import Situation
 from indexcore.control.edits import with_values
 from indexcore.control.reconcile import Reconciliation, prices_lacking
 from indexcore.inputs.model import MarketData
@@ -20,20 +21,22 @@ _RECENT = 10 * DAY
 _MOST_TRIED = 5
 
 
-def holidays(situation: Situation) -> Iterator[Trial]:
+def holidays(situation: Situation) -> Iterator[FixedHypothesis]:
     found, rules, day = situation.found, situation.definition, situation.target.day
     unchanged = found.days[1:][np.diff(found.official) == 0]
-    suspects = np.union1d(found.replica_only, unchanged[unchanged == day])
+    hypotheses = np.union1d(found.replica_only, unchanged[unchanged == day])
     if situation.target.at <= 1 and found.rows[0]:  # the file would begin just after such a day
-        suspects = np.append(found.calculation.days[found.rows[0] - 1], suspects)
-    closed = [np.array([each]) for each in suspects[(suspects <= day) & (suspects > day - _NEAR)]]
+        hypotheses = np.append(found.calculation.days[found.rows[0] - 1], hypotheses)
+    closed = [
+        np.array([each]) for each in hypotheses[(hypotheses <= day) & (hypotheses > day - _NEAR)]
+    ]
     several = [found.replica_only] * (1 < len(found.replica_only) < len(found.days) / 5)
     for days in closed[-_MOST_TRIED:] + several:
-        yield Trial(
+        yield FixedHypothesis(
             kind="holiday",
-            chance=odds.UNREPORTED_HOLIDAY,
-            standing="rare",
-            subject=("holiday", days[0]),
+            prior=priors.UNREPORTED_HOLIDAY,
+            prior_class="rare",
+            group=("holiday", days[0]),
             what=discrepancy("their-holiday", days=days),
             change=Change(
                 {"extra_holidays": [*rules.extra_holidays, *days.tolist()]},
@@ -43,10 +46,10 @@ def holidays(situation: Situation) -> Iterator[Trial]:
     if situation.target.kind == "missing" and not rules.calendar().is_open(np.array([day]))[0]:
         missing = found.official_only[~rules.calendar().is_open(found.official_only)]
         for days in [missing[missing == day]] + [missing] * (len(missing) > 1):
-            yield Trial(
+            yield FixedHypothesis(
                 kind="holiday",
-                chance=odds.MISHANDLED,  # the provider reports it, by publishing a level
-                subject=("holiday", day),
+                prior=priors.MISHANDLED,  # the provider reports it, by publishing a level
+                group=("holiday", day),
                 what=discrepancy("our-holiday", days=days),
                 change=Change(
                     {"extra_business_days": [*rules.extra_business_days, *days.tolist()]},
@@ -55,8 +58,8 @@ def holidays(situation: Situation) -> Iterator[Trial]:
             )
 
 
-def missing_prices(situation: Situation) -> Iterator[Fit]:
-    """Days that we skipped for want of a price, and that the official levels have or might have."""
+def missing_prices(situation: Situation) -> Iterator[FittedHypothesis]:
+    """Yields fits for the days that we skipped for want of a price, and the provider did not."""
     found, day = situation.found, situation.target.day
     if situation.target.kind == "missing":
         days = found.calculation.days
@@ -80,13 +83,13 @@ def missing_prices(situation: Situation) -> Iterator[Fit]:
             if not (fit := _filling(found, np.array([skip]))):
                 continue
             if not is_known:  # the fund may well have been closed
-                fit = replace(fit, chance=odds.MISHANDLED)
+                fit = replace(fit, prior=priors.MISHANDLED)
             # An estimate for a day weeks back fits any small gap, so it gets no precedence.
-            yield fit if is_known or day - skip <= _RECENT else replace(fit, standing="common")
+            yield fit if is_known or day - skip <= _RECENT else replace(fit, prior_class="common")
 
 
-def _filling(found: Reconciliation, days: Dates) -> Fit | None:
-    """Each day's level implies one number: a common move of the prices that are lacking."""
+def _filling(found: Reconciliation, days: Dates) -> FittedHypothesis | None:
+    """Fits the prices that are lacking, by one common move for each day."""
     lacking = [
         (at, series)
         for at, day in enumerate(days)
@@ -114,16 +117,16 @@ def _filling(found: Reconciliation, days: Dates) -> Fit | None:
         value, *limits = (between[0] * (1 + each[0]) for each in moves)
         return discrepancy("our-skipped-day", names, days, None, value, limits)
 
-    return Fit(
+    return FittedHypothesis(
         kind="holiday",
-        chance=odds.DOUBTFUL,
-        standing="doubtful",
+        prior=priors.DOUBTFUL,
+        prior_class="doubtful",
         choices=0,
-        subject=("holiday", days[0]),
+        group=("holiday", days[0]),
         what=what,
         change=lambda moves: editing(partial(filled, moves=moves), days[0], days[-1]),
         start=np.zeros(len(days)),
         starts_unchanged=False,
         scale=usual,
-        density=lambda moves: odds.move_density(moves, usual).prod(axis=1),
+        density=lambda moves: priors.move_density(moves, usual).prod(axis=1),
     )

@@ -1,5 +1,4 @@
-"""Trials of single values that look sound in our data: the provider's stale or misdated ones, and
-any other."""
+"""Hypotheses of single values that look sound in our data, and differ in the provider's."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,17 +6,23 @@ from dataclasses import replace
 import numpy as np
 
 from indexcore.arrays import Floats
-from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.discrepancy import discrepancy
-from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input
-from indexcore.control.diagnosis.suspects.doubts import LONGEST_RUN, leaps, ours
-from indexcore.control.diagnosis.trials import Fit, Situation, Trial
+from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs, Input
+from indexcore.control.diagnosis.hypotheses.doubts import (
+    LONGEST_RUN,
+    input_error_hypothesis,
+    outlier_probability,
+)
+from indexcore.control.diagnosis.hypothesis import FittedHypothesis, FixedHypothesis
+from indexcore.control.diagnosis.situation import Situation
 
+_HIDDEN_DAYS = 22
 _MOST_TRIED = 6  # of the bonds that could be behind a break in one way
 
 
-def guessed(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
-    """An input that looks sound has another value, on either side."""
+def guessed(situation: Situation, inputs: DayInputs) -> Iterator[FittedHypothesis]:
+    """Yields a fit for each series that looks sound, but may be wrong on either side."""
     # Unless its effect can last, one level says no more of an input than `Input.needed` does.
     lasting = ("price",) if inputs.bonds else ("price", "fx")
     for each in inputs.series:
@@ -29,33 +34,37 @@ def guessed(situation: Situation, inputs: DayInputs) -> Iterator[Fit]:
             yield _another_value(each, inputs.count(each.kind))
 
 
-def _another_value(each: Input, peers: int) -> Fit:
-    as_ours = ours(each, slice(each.at, each.at + 1), "other-value", odds.WRONG_VALUE / peers)
+def _another_value(each: Input, peers: int) -> FittedHypothesis:
+    as_ours = input_error_hypothesis(
+        each, slice(each.at, each.at + 1), "other-value", priors.WRONG_VALUE / peers
+    )
     as_used = float(as_ours.density(np.array([[each.used]]))[0])
-    # A value that leaps is tried as a doubtful one of ours.
-    is_doubted = leaps(each, each.at, peers) > 0
+    # An outlier is tried as a doubtful one of ours.
+    is_doubted = outlier_probability(each, each.at, peers) > 0
 
     def density(values: Floats) -> Floats:
-        """The mistake is the provider's, or ours if the other value lies better on the path."""
+        """The prior of a mistake: the provider's, or ours if that lies better on the path."""
         better = 1 if is_doubted else np.maximum(as_ours.density(values) / as_used, 1)
-        return odds.error_density(values[:, 0] - each.used, each.usual_move) * better
+        return priors.error_density(values[:, 0] - each.used, each.usual_move) * better
 
     return replace(
         as_ours,
-        standing="guess",
+        prior_class="guess",
         choices=1,
         density=density,
     )
 
 
-def theirs(each: Input, at: int, length: int, value: float, code: str, chance: float) -> Trial:
-    """The official calculation used `value` for a run of days."""
+def provider_value_hypothesis(
+    each: Input, at: int, length: int, value: float, code: str, prior: float
+) -> FixedHypothesis:
+    """The hypothesis that the official calculation used `value` for a run of days."""
     run = slice(at, at + length)
-    return Trial(
+    return FixedHypothesis(
         kind="bond" if each.kind == "bid" else "series",
-        chance=chance,
+        prior=prior,
         choices=1 + (length > 1),
-        subject=(each.name, each.days[at]),
+        group=(each.name, each.days[at]),
         what=discrepancy(
             code, each.name, each.days[run], each.values[at], value, is_bid=each.kind == "bid"
         ),
@@ -63,11 +72,11 @@ def theirs(each: Input, at: int, length: int, value: float, code: str, chance: f
     )
 
 
-def misdated(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
-    """The official calculation used the value of the day before, or of the day after."""
-    for offset, code, chance in (
-        (-1, "their-stale-value", odds.STALE_VALUE),
-        (1, "their-shifted-value", odds.MISDATED_VALUE),
+def misdated(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesis]:
+    """Yields the hypotheses that the provider used the day before's value, or the next day's."""
+    for offset, code, prior in (
+        (-1, "their-stale-value", priors.STALE_VALUE),
+        (1, "their-shifted-value", priors.MISDATED_VALUE),
     ):
         fitting = [
             (each, value)
@@ -79,12 +88,14 @@ def misdated(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
         for each, value in fitting[:_MOST_TRIED]:
             longest = LONGEST_RUN if offset < 0 and _goes_on(situation) else 1
             for length in range(1, min(longest, len(each.days) - each.at) + 1):
-                share = chance / inputs.count(each.kind) / length**2
-                yield theirs(each, each.at, length, value, code, share)
+                share = prior / inputs.count(each.kind) / length**2
+                yield provider_value_hypothesis(each, each.at, length, value, code, share)
         for each in inputs.series:
             for at, length in _hidden(situation, inputs, each, offset):
-                share = chance / inputs.count(each.kind) / length**2
-                yield theirs(each, at, length, each.values[at + offset], code, share)
+                share = prior / inputs.count(each.kind) / length**2
+                yield provider_value_hypothesis(
+                    each, at, length, each.values[at + offset], code, share
+                )
 
 
 def _goes_on(situation: Situation) -> bool:
@@ -97,14 +108,14 @@ def _goes_on(situation: Situation) -> bool:
 def _hidden(
     situation: Situation, inputs: DayInputs, each: Input, offset: int
 ) -> Iterator[tuple[int, int]]:
-    """Earlier values whose own day's level is not known, or would hardly have moved."""
+    """Yields the start and length of earlier runs whose own level is unknown, or hardly moved."""
     target, unseen = situation.target, situation.unseen
-    small = abs(target.gap) < 10 * target.blur and target.kind == "lasting"
+    small = abs(target.gap) < 10 * target.rounding_error and target.kind == "lasting"
     furthest = _HIDDEN_DAYS if each.kind == "price" and small else max(unseen, LONGEST_RUN - 1)
     for back in range(1, min(furthest, each.at - 1) + 1):
         at = each.at - back
         effect = each.points * (each.values[at + offset] - each.values[at])
-        if not effect or (back > unseen and abs(effect) > 2 * target.blur):
+        if not effect or (back > unseen and abs(effect) > 2 * target.rounding_error):
             continue
         begins_a_run = offset < 0 and back < LONGEST_RUN and each.kind != "bid"
         if begins_a_run and inputs.closes_the_gap(each.effect(each.values[at - 1])):

@@ -1,4 +1,4 @@
-"""Inputs that differ from those known before, and trials of their earlier values.
+"""Hypotheses that the provider still has the inputs that we knew before.
 
 The earlier inputs may cover other days, or only some bonds, so only what both cover is compared.
 """
@@ -12,16 +12,17 @@ import numpy as np
 import pandas as pd
 
 from indexcore.arrays import Dates, Day, Integers, as_date, as_day, as_days
-from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.changes import NO_CHANGE, Change, editing
 from indexcore.control.diagnosis.discrepancy import Discrepancy, RevisedValue, discrepancy
-from indexcore.control.diagnosis.trials import Situation, Trial
+from indexcore.control.diagnosis.hypothesis import FixedHypothesis
+from indexcore.control.diagnosis.situation import Situation
 from indexcore.control.edits import with_rows, with_series, with_table, with_values
 from indexcore.control.input_changes import TableChanges, row_keys, series_changes
 from indexcore.control.reconcile import Reconciliation
 from indexcore.inputs.model import TABLE_KEYS, MarketData, Series
 
-REVISED = "revised"  # the subject of all these trials
+REVISED = "revised"  # the group of all these hypotheses
 
 _NOT_TEXT = ("date", "year", "available", "base_year")
 _HELD_WHOLE = ("events", "ratings")  # so a row that is lost counts too
@@ -57,8 +58,8 @@ class Revisions:
         found = (part.revision(None, as_day(day)) for part in self._parts)
         return [each for each in found if each.count]
 
-    def trials(self, situation: Situation) -> Iterator[Trial]:
-        """Each day's revisions alone, each input's, and all. The fewest that will do are named."""
+    def hypotheses(self, situation: Situation) -> Iterator[FixedHypothesis]:
+        """Undoes each day's revisions alone, each input's, and all. The fewest come first."""
         day = situation.target.day
         single = [(each, part) for part in self._parts for each in part.days[part.days <= day]]
         single.sort(key=lambda each: each[0], reverse=True)
@@ -67,12 +68,12 @@ class Revisions:
             groups += [*([each] for each in self.up_to(last)), self.up_to(last)]
         distinct = {tuple((e.name, e.count, *e.days[:1]) for e in g): g for g in groups if g}
         for number, group in enumerate(distinct.values()):
-            yield Trial(
+            yield FixedHypothesis(
                 kind="series" if group[0].name not in TABLE_KEYS else "bond",
-                chance=odds.DOUBTFUL / (1 + number / _MOST_TRIED),
-                standing="doubtful",
+                prior=priors.DOUBTFUL / (1 + number / _MOST_TRIED),
+                prior_class="doubtful",
                 choices=0,
-                subject=REVISED,
+                group=REVISED,
                 what=described("revised-input", group),
                 change=sum((each.undone for each in group), NO_CHANGE),
             )

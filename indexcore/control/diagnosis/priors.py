@@ -45,23 +45,23 @@ _NOTICED_WITHIN = 30  # days
 
 
 def of_gap(ticks: float) -> float:
-    """Of an error of so many last digits: each order of magnitude is as likely as the next."""
+    """The prior of an error of so many last digits: each order of magnitude is as likely."""
     return 1 / (2 * _DECADES_OF_GAPS * math.log(10) * (ticks + 2))
 
 
 def error_density(error: Floats, usual_move: float) -> Floats:
-    """Of a mistake in an input, which may likewise have any order of magnitude."""
+    """The density of a mistake in an input, which may have any order of magnitude."""
     return 1 / (2 * _DECADES_OF_GAPS * math.log(10) * (np.abs(error) + usual_move))
 
 
 def move_density(move: Floats, usual_move: float) -> Floats:
-    """Of a true change in value. Student's t with four degrees of freedom allows for wild days."""
+    """The density of a true move: Student's t with four degrees of freedom, for wild days."""
     density: Floats = 0.375 / usual_move * (1 + (move / usual_move) ** 2 / 4) ** -2.5
     return density
 
 
 def path_density(path: Floats, run: slice, usual_move: float) -> Callable[[Floats], Floats]:
-    """Of other values for a run of days, given the values before and after it."""
+    """The density of other values for a run of days, given those before and after it."""
     before, after = path[run.start - 1], path[run.stop : run.stop + 1]
 
     def density(values: Floats) -> Floats:
@@ -74,5 +74,5 @@ def path_density(path: Floats, run: slice, usual_move: float) -> Callable[[Float
 
 
 def of_a_mishandling(days_ago: float) -> float:
-    """Levels are checked daily, so an old fault would probably have been noticed by now."""
+    """The prior of a mishandled event, which falls with its age: levels are checked daily."""
     return MISHANDLED / (1 + (days_ago / _NOTICED_WITHIN) ** 2)

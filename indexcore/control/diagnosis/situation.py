@@ -1,71 +1,19 @@
-"""A possible cause, and the situation in which it is tried."""
+"""One break, and what trying a change does to it."""
 
 import datetime as dt
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias
 
 import numpy as np
 
-from indexcore.arrays import Floats, as_date
+from indexcore.arrays import as_date
 from indexcore.control.diagnosis.breaks import Break, Breaks, Ratios, stretches
 from indexcore.control.diagnosis.changes import NO_CHANGE, Change, Replica
-from indexcore.control.diagnosis.discrepancy import Discrepancy
 from indexcore.control.reconcile import Reconciliation
 from indexcore.methodologies.common.definition import Definition
 
-# doubtful: we had reason to doubt it before the break. guess: some value of an input that looks
-# sound. rare: nobody reported it.
-Standing: TypeAlias = Literal["doubtful", "common", "guess", "rare"]
-
 _CLEARLY_WORSE = 20  # levels that matched, and that a change breaks
 _MOST_UNSEEN = 5  # days
-
-
-@dataclass(frozen=True, kw_only=True)
-class Suspect:
-    kind: str  # as in `Cause`
-    chance: float  # before the official levels are seen
-    standing: Standing = "common"
-    choices: int = 1  # what was picked to fit, such as a day or a bond; fitted values are added
-    subject: object = None  # trials with the same subject are versions of one cause
-    throughout: bool = False  # it acts on the whole history
-
-
-@dataclass(frozen=True, kw_only=True)
-class Trial(Suspect):
-    what: Discrepancy
-    change: Change
-
-
-@dataclass(frozen=True)
-class Implied:
-    """Values with which the levels match, and the range of such values."""
-
-    values: Floats
-    least: Floats
-    most: Floats
-
-    @property
-    def first(self) -> tuple[float, tuple[float, float]]:
-        """The first value, and its range."""
-        return float(self.values[0]), (float(self.least[0]), float(self.most[0]))
-
-
-@dataclass(frozen=True, kw_only=True)
-class Fit(Suspect):
-    """A trial with unknown values, which the official levels imply."""
-
-    what: Callable[[Implied], Discrepancy]
-    change: Callable[[Floats], Change]
-    start: Floats
-    scale: float  # a usual change in one of the values
-    density: Callable[[Floats], Floats]  # of each row of values, before the levels are seen
-    starts_unchanged: bool = True  # the change at `start` alters nothing
-    round_numbers: bool = False  # the true value was chosen by a person
-    simpler: Callable[[Floats], "Fit"] | None = None  # to be tried from the values that this finds
-    is_evident: bool = False  # the data alone show the fault, and what the value should be
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,13 +82,13 @@ class Situation:
 
     @property
     def stands_alone(self) -> bool:
-        """One level is off, and no other break seems to belong with it."""
+        """Whether one level is off, and no other break seems to belong with it."""
         groups = stretches(self.before.breaks.listed)
         return self.target.kind == "single" and [self.target] in groups
 
     @property
     def is_steady(self) -> bool:
-        """The gap is there on the first official day, and hardly moves."""
+        """Whether the gap is there on the first official day, and hardly moves."""
         gaps = self.found.unrounded - self.found.official
         return not self.target.at and bool(np.ptp(gaps) <= 2.5 * self.found.tick)
 
@@ -160,19 +108,19 @@ class Situation:
     def tried(self, change: Change) -> Outcome | None:
         return outcome_of(self.replica, self.before.change + change, self.until)
 
-    def mends(self, outcome: Outcome) -> bool:
+    def is_resolved_by(self, outcome: Outcome) -> bool:
         """Whether the break is gone, and the official levels as a whole are likelier."""
         if self.before.breaks.listed[0] == self.target and not self.definition.anchor:
             found = outcome.found
             if found.broken[found.days < self.target.day].sum() > _CLEARLY_WORSE:
                 return False  # splitting so many differences into breaks is slow
         breaks, before, day = outcome.breaks, self.before.breaks, self.target.day
-        if breaks.surprise >= before.surprise or breaks.on(day):
+        if breaks.negative_log_likelihood >= before.negative_log_likelihood or breaks.on(day):
             return False
         # Nor may it spoil levels that agreed: before the break, or clearly up to the next one.
         following = next((each.day for each in before.listed if each.day > day), day)
         return not any(
-            each.day < day or (each.day < following and not each.is_faint)
+            each.day < day or (each.day < following and not each.is_near_rounding_noise)
             for each in breaks.listed
             if not before.on(each.day)
         )

@@ -1,7 +1,7 @@
-"""Trials of a bond index's coupons, events and asks, and of a whole day of its prices.
+"""Hypotheses of a bond index's coupons, events and asks, and of a whole day of its prices.
 
-There are too many bonds to try each, so a bond is tried if its weight says that it could close
-the gap.
+There are too many bonds to try each, so a bond is tried if its weight says that it could close the
+gap.
 """
 
 from collections.abc import Callable, Iterator
@@ -13,13 +13,19 @@ import numpy as np
 import pandas as pd
 
 from indexcore.arrays import DAY, Floats, as_days
-from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.breaks import stretch_of
 from indexcore.control.diagnosis.changes import Change, editing
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
-from indexcore.control.diagnosis.suspects.day_inputs import DayInputs, Input, changing_bids
-from indexcore.control.diagnosis.suspects.values import theirs
-from indexcore.control.diagnosis.trials import Fit, Implied, Situation, Trial
+from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs, Input, changing_bids
+from indexcore.control.diagnosis.hypotheses.values import provider_value_hypothesis
+from indexcore.control.diagnosis.hypothesis import (
+    AnyHypothesis,
+    FittedHypothesis,
+    FixedHypothesis,
+    Implied,
+)
+from indexcore.control.diagnosis.situation import Situation
 from indexcore.control.edits import with_table
 from indexcore.inputs.model import TABLE_KEYS, MarketData
 
@@ -31,7 +37,7 @@ _EVENTS_BACK = pd.Timedelta(days=100)  # an event before a Selection Day shows a
 _USUAL_PREMIUM = 2.0  # of a redemption, per 100 nominal
 
 
-def trials(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]:
+def hypotheses(situation: Situation, inputs: DayInputs) -> Iterator[AnyHypothesis]:
     if inputs.bids:
         for source in (_coupons, _reported_events, _purchases, _quotes, _unreported_events):
             yield from source(situation, inputs)
@@ -45,15 +51,15 @@ def _closing_the_gap(
     return list(miss[inputs.closes_the_gap(effect)].nsmallest(most).index)
 
 
-def _coupons(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
+def _coupons(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesis]:
     held, day = inputs.held, situation.day
     paying = list(held.index[(held["coupon_cash"] > 0) & held["interest"]])
     singly = [[isin] for isin in _closing_the_gap(inputs, -held["coupon_cash"] * held["interest"])]
     assert inputs.bonds
     for isins in singly + [paying] * (len(paying) > 1):
-        yield Trial(
+        yield FixedHypothesis(
             kind="bond",
-            chance=odds.MISHANDLED / len(paying),
+            prior=priors.MISHANDLED / len(paying),
             what=discrepancy("their-missed-coupon", isins, day),
             change=Change(
                 inputs.bonds.without_coupons(situation.definition, isins, day),
@@ -69,15 +75,15 @@ def _without_event(data: MarketData, event: "pd.Series[Any]") -> MarketData:
     return with_table(data, "events", events[(events[keys] != event[keys]).any(axis=1)])
 
 
-def _reported_events(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
+def _reported_events(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesis]:
     if (events := inputs.data.tables.get("events")) is None:
         return
     day = pd.Timestamp(situation.day)
     recent = events[events["date"].between(day - _EVENTS_BACK, day)]
     for _, event in recent.sort_values("date", ascending=False)[:_MOST_EVENTS].iterrows():
-        yield Trial(
+        yield FixedHypothesis(
             kind="bond",
-            chance=odds.of_a_mishandling((day - event["date"]).days),
+            prior=priors.of_a_mishandling((day - event["date"]).days),
             what=discrepancy(
                 "their-missed-event", event["isin"], event["date"].date(), event["event"]
             ),
@@ -101,12 +107,12 @@ def _at_bid(prices: pd.DataFrame) -> dict[str, Any]:
     return {"ask": prices["bid"]}
 
 
-def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]:
+def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[AnyHypothesis]:
     assert inputs.bonds
     starts, target = inputs.bonds.purchase_days, situation.target
     days = situation.replica.found.calculation.days
     # A spread is small, so the purchase may lie some rebalances before the first broken level.
-    hidden = abs(target.gap) < 4 * target.blur or not target.at
+    hidden = abs(target.gap) < 4 * target.rounding_error or not target.at
     since = situation.found.days[target.at - 1]
     for day in starts[(starts < target.day) & (hidden | (starts >= since))][-_PURCHASES_BACK:]:
         bought = inputs.bonds.held_on(days[np.searchsorted(days, day) + 1])
@@ -117,46 +123,52 @@ def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]
         if len(quotes) and (quotes["ask"] == quotes["bid"]).all():
             # Some spread fits any gap, so it is in doubt only where the break follows at once.
             fit, at_once = _missing_asks(day), target.at and day >= since
-            yield fit if at_once else replace(fit, chance=odds.OTHER_CONVENTION, standing="common")
+            yield (
+                fit
+                if at_once
+                else replace(fit, prior=priors.OTHER_CONVENTION, prior_class="common")
+            )
         if len(paid):
-            yield Trial(
+            yield FixedHypothesis(
                 kind="bond",
-                chance=odds.of_a_mishandling((target.day - day) / DAY),
-                subject=("asks", day),
+                prior=priors.of_a_mishandling((target.day - day) / DAY),
+                group=("asks", day),
                 what=discrepancy("their-bid-for-ask", paid.index, day),
                 change=_repricing(day, _at_bid),
             )
 
 
-def _missing_asks(day: np.datetime64) -> Fit:
+def _missing_asks(day: np.datetime64) -> FittedHypothesis:
     usual = 0.1
 
     def what(implied: Implied) -> Discrepancy:
         return discrepancy("our-missing-asks", (), day, 0.0, *implied.first)
 
-    return Fit(
+    return FittedHypothesis(
         kind="bond",
-        chance=odds.DOUBTFUL,
-        standing="doubtful",
+        prior=priors.DOUBTFUL,
+        prior_class="doubtful",
         choices=0,
         what=what,
         change=lambda spread: _repricing(day, lambda prices: {"ask": prices["bid"] + spread[0]}),
         start=np.zeros(1),
         scale=usual,
-        density=lambda spread: 2 * odds.move_density(spread[:, 0], usual) * (spread[:, 0] > 0),
+        density=lambda spread: 2 * priors.move_density(spread[:, 0], usual) * (spread[:, 0] > 0),
     )
 
 
-def _quotes(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
+def _quotes(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesis]:
     bids, held, day = inputs.bids, inputs.held, situation.target.day
     by_isin = {each.name: each for each in bids}
     for isin in _closing_the_gap(inputs, held["ask"] - held["bid"]):
         if each := by_isin.get(isin):
-            chance = odds.MISDATED_VALUE / len(bids)
-            yield theirs(each, each.at, 1, held["ask"][isin], "their-ask-for-bid", chance)
-    yield Trial(
+            prior = priors.MISDATED_VALUE / len(bids)
+            yield provider_value_hypothesis(
+                each, each.at, 1, held["ask"][isin], "their-ask-for-bid", prior
+            )
+    yield FixedHypothesis(
         kind="bond",
-        chance=odds.WHOLE_DAY_OF_PRICES / 5,
+        prior=priors.WHOLE_DAY_OF_PRICES / 5,
         what=discrepancy("their-ask-for-bid", days=day),
         change=_repricing(day, lambda prices: {"bid": prices["ask"]}),
     )
@@ -170,9 +182,9 @@ def _quotes(situation: Situation, inputs: DayInputs) -> Iterator[Trial]:
         before = np.array([each.values[each.at - 1] for each in group])
         effect = sum(each.effect(bid) for each, bid in zip(group, before, strict=True))
         if len(group) > 1 and inputs.closes_the_gap(effect):
-            yield Trial(
+            yield FixedHypothesis(
                 kind="bond",
-                chance=odds.WHOLE_DAY_OF_PRICES / peers,
+                prior=priors.WHOLE_DAY_OF_PRICES / peers,
                 what=discrepancy("their-stale-prices", which, day),
                 change=changing_bids([each.name for each in group], as_days([day]), before[None]),
             )
@@ -188,21 +200,21 @@ def _adding_event(day: np.datetime64, isin: str, event: str, price: float = np.n
     return editing(edit, day)
 
 
-def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[Trial | Fit]:
+def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[AnyHypothesis]:
     held, day = inputs.held, situation.target.day
     # A redeemed bond's gap moves with the market, so its first day can look like a single one.
     together = stretch_of(situation.target, situation.before.breaks.listed)
     lasts = situation.target.kind == "lasting" or len(together) > 1
     if not (lasts or situation.is_newest):
         return  # an event would have moved the later levels too
-    chance = odds.UNREPORTED_EVENT / len(held)
+    prior = priors.UNREPORTED_EVENT / len(held)
     # Many bonds fit the first level, and the later ones pick among them.
     most = 2 * _MOST_TRIED if lasts else _MOST_TRIED
     for isin in _closing_the_gap(inputs, -held["accrued"] * held["interest"], most):
-        yield Trial(
+        yield FixedHypothesis(
             kind="bond",
-            chance=chance,
-            standing="rare",
+            prior=prior,
+            prior_class="rare",
             choices=2,
             what=discrepancy("unreported-default", isin, day),
             change=_adding_event(day, isin, "flat"),
@@ -211,12 +223,12 @@ def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[Tria
     interest = held["accrued"] * (held["redemption_interest"].astype(float) - held["interest"])
     at_par = _closing_the_gap(inputs, _PAR - held["bid"] + interest, most)
     for isin in at_par:
-        yield Trial(
+        yield FixedHypothesis(
             kind="bond",
-            chance=chance / 2,
-            standing="rare",
+            prior=prior / 2,
+            prior_class="rare",
             choices=2,
-            subject=("redemption", isin),
+            group=("redemption", isin),
             what=discrepancy("unreported-redemption", isin, day, None, _PAR),
             change=_adding_event(day, isin, "redemption", _PAR),
         )
@@ -225,24 +237,24 @@ def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[Tria
     stopped = [each.name for each in inputs.bids if each.filled[each.at + 1 :].all()]
     stopped = stopped if len(stopped) <= _MOST_TRIED else []
     for isin in dict.fromkeys(stopped + at_par[: _MOST_TRIED // 2]):
-        fit = _redemption(day, isin, held["bid"][isin], chance)
-        yield replace(fit, chance=odds.MISHANDLED) if isin in stopped else fit
+        fit = _redemption(day, isin, held["bid"][isin], prior)
+        yield replace(fit, prior=priors.MISHANDLED) if isin in stopped else fit
 
 
-def _redemption(day: np.datetime64, isin: str, bid: float, chance: float) -> Fit:
+def _redemption(day: np.datetime64, isin: str, bid: float, prior: float) -> FittedHypothesis:
     def what(implied: Implied) -> Discrepancy:
         return discrepancy("unreported-redemption", isin, day, None, *implied.first)
 
     def density(prices: Floats) -> Floats:
-        near = (odds.move_density(prices[:, 0] - each, _USUAL_PREMIUM) for each in (_PAR, bid))
+        near = (priors.move_density(prices[:, 0] - each, _USUAL_PREMIUM) for each in (_PAR, bid))
         return np.asarray(sum(near) / 2)
 
-    return Fit(
+    return FittedHypothesis(
         kind="bond",
-        chance=chance,
-        standing="rare",
+        prior=prior,
+        prior_class="rare",
         choices=2,
-        subject=("redemption", isin),
+        group=("redemption", isin),
         what=what,
         change=lambda price: _adding_event(day, isin, "redemption", float(price[0])),
         start=np.array([bid]),

@@ -1,4 +1,7 @@
-"""Trials of another reading or convention, of another number, and of a number that changed."""
+"""Hypotheses of another choice or number, throughout or from a date.
+
+Each parameter declares how it is varied: see `methodologies/common/variation.py`.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -8,11 +11,17 @@ from typing import Any
 import numpy as np
 
 from indexcore.arrays import DAY, Dates, Floats, as_date, as_day, as_days
-from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.changes import Change
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
 from indexcore.control.diagnosis.fitting import consistent, residuals, significant
-from indexcore.control.diagnosis.trials import Fit, Implied, Situation, Trial
+from indexcore.control.diagnosis.hypothesis import (
+    AnyHypothesis,
+    FittedHypothesis,
+    FixedHypothesis,
+    Implied,
+)
+from indexcore.control.diagnosis.situation import Situation
 from indexcore.errors import InputError
 from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.common.dotted import is_within, value_at
@@ -31,7 +40,7 @@ _DATES_TRIED = 2
 _UNDATED = 3  # times rarer than another number throughout
 _STEEPEST = 0.15  # a year
 _DAYS_A_PERIOD = 40.0
-_AS_GOOD = 3.0  # in squared rooms: three standard deviations of the rounding
+_AS_GOOD = 3.0  # in squared half-widths: three standard deviations of the rounding
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,7 @@ class FittedParameter:
     value: float
     unit: str
     how: Fitted
-    chance: float
+    prior: float
 
     @property
     def usual_change(self) -> float:
@@ -51,12 +60,12 @@ class FittedParameter:
         return float(values[0]) if self.how.signed else max(float(values[0]), 0.0)
 
 
-def conventions(situation: Situation) -> Iterator[Trial]:
+def conventions(situation: Situation) -> Iterator[FixedHypothesis]:
     listed = [each for each in parameters(situation.definition) if each.value is not None]
     others, taken = alternatives(situation.definition), situation.before.change.settings
     for each in listed:
         if each.name not in taken and not is_within(each.name, "amendments"):
-            values = (*_readings(situation.definition, each, others), *_slips(each))
+            values = (*_readings(situation.definition, each, others), *_usual_values(each))
             yield from (_setting(each, value) for value in dict.fromkeys(values))
     if situation.row == 0 and not situation.definition.anchor:
         start = next(each for each in listed if each.name == "start_level")
@@ -75,7 +84,7 @@ def _readings(
             yield value_at(with_settings(definition, {each.name: text}).model_dump(), each.name)
 
 
-def _slips(each: Parameter) -> list[Any]:
+def _usual_values(each: Parameter) -> list[Any]:
     if isinstance(each.variation, Neighbours):
         return [each.value - 1, each.value + 1]
     if isinstance(each.variation, Among):
@@ -83,11 +92,11 @@ def _slips(each: Parameter) -> list[Any]:
     return []
 
 
-def _setting(each: Parameter, value: Any) -> Trial:
-    return Trial(
+def _setting(each: Parameter, value: Any) -> FixedHypothesis:
+    return FixedHypothesis(
         kind="parameter",
-        chance=odds.OTHER_CONVENTION,
-        subject=each.name if each.name == "start_level" else None,
+        prior=priors.OTHER_CONVENTION,
+        group=each.name if each.name == "start_level" else None,
         throughout=True,
         what=discrepancy("parameter", each.name, (), each.value, value, unit=each.unit),
         change=Change({each.name: as_text(value)}),
@@ -100,9 +109,9 @@ def _numbers(situation: Situation, definition: Definition) -> Iterator[FittedPar
         is_taken = each.name in situation.before.change.settings  # by an earlier break's cause
         if isinstance(how, Fitted) and not is_taken and not is_within(each.name, "amendments"):
             if each.value is not None:
-                yield FittedParameter(each.name, each.value, each.unit, how, odds.OTHER_NUMBER)
+                yield FittedParameter(each.name, each.value, each.unit, how, priors.OTHER_NUMBER)
             elif how.zero_if_empty:
-                yield FittedParameter(each.name, 0.0, each.unit, how, odds.OTHER_NUMBER / 5)
+                yield FittedParameter(each.name, 0.0, each.unit, how, priors.OTHER_NUMBER / 5)
 
 
 def _implied(
@@ -112,46 +121,46 @@ def _implied(
     return discrepancy(code, each.name, days, each.value, value, limits, unit=each.unit, **facts)
 
 
-def _number_fit(each: FittedParameter, start: float) -> Fit:
-    return Fit(
+def _number_fit(each: FittedParameter, start: float) -> FittedHypothesis:
+    return FittedHypothesis(
         kind="parameter",
-        chance=each.chance / len(each.how.starts),
-        subject=each.name,
+        prior=each.prior / len(each.how.starts),
+        group=each.name,
         throughout=True,
         what=lambda implied: _implied("parameter", each, implied),
         change=lambda values: Change({each.name: each.allowed(values)}),
         start=np.array([each.value * start]),
         starts_unchanged=start == 1,
         scale=each.usual_change / 3,
-        density=lambda values: odds.move_density(values[:, 0] - each.value, each.usual_change),
+        density=lambda values: priors.move_density(values[:, 0] - each.value, each.usual_change),
         round_numbers=True,
     )
 
 
-def numbers(situation: Situation) -> Iterator[Trial | Fit]:
+def numbers(situation: Situation) -> Iterator[AnyHypothesis]:
     if not situation.definition.anchor and situation.definition.carry == "unrounded":
         yield from _rounded_start(situation)
     for each in _numbers(situation, situation.definition):
         for start in each.how.starts:
             yield _number_fit(each, start)
         if each.how.no_limit:
-            yield Trial(
+            yield FixedHypothesis(
                 kind="parameter",
-                chance=odds.OTHER_NUMBER / 4,
-                subject=each.name,
+                prior=priors.OTHER_NUMBER / 4,
+                group=each.name,
                 throughout=True,
                 what=discrepancy("parameter", each.name, (), each.value, unit=each.unit),
                 change=Change({each.name: each.how.no_limit}),
             )
 
 
-def _rounded_start(situation: Situation) -> Iterator[Fit]:
-    """A start level that was copied from a published one lacks the digits that are carried."""
+def _rounded_start(situation: Situation) -> Iterator[FittedHypothesis]:
+    """Fits the digits that a start level lacks if it was copied from a published one."""
     found, level = situation.found, situation.definition.start_level
     half = found.tick / 2
     if (
         abs(situation.target.gap)
-        > situation.target.blur + 1.1 * half * found.official.max() / level
+        > situation.target.rounding_error + 1.1 * half * found.official.max() / level
     ):
         return
     copied = level != significant(level, 2)
@@ -163,12 +172,12 @@ def _rounded_start(situation: Situation) -> Iterator[Fit]:
             "rounded-start-level", "start_level", (), level, value, (low, high), estimates=estimates
         )
 
-    yield Fit(
+    yield FittedHypothesis(
         kind="parameter",
-        chance=odds.DOUBTFUL if copied else odds.UNREPORTED_EVENT / 10,
-        standing="doubtful" if copied else "rare",
+        prior=priors.DOUBTFUL if copied else priors.UNREPORTED_EVENT / 10,
+        prior_class="doubtful" if copied else "rare",
         choices=0 if copied else 1,
-        subject="start_level",
+        group="start_level",
         throughout=True,
         what=what,
         change=lambda values: Change({"start_level": float(values[0])}),
@@ -178,7 +187,7 @@ def _rounded_start(situation: Situation) -> Iterator[Fit]:
     )
 
 
-def amendments(situation: Situation) -> Iterator[Fit]:
+def amendments(situation: Situation) -> Iterator[FittedHypothesis]:
     if not situation.row:
         return
     definition = situation.definition
@@ -196,23 +205,25 @@ def amendments(situation: Situation) -> Iterator[Fit]:
             if situation.found.calculation.days[1] in dates:
                 continue  # that cannot be told from another value throughout
             share = weights.sum() / max(min(len(dates), _DATES_TRIED), 1)
-            chance = fit.chance / odds.OTHER_NUMBER * odds.AMENDMENT * share
+            prior = fit.prior / priors.OTHER_NUMBER * priors.AMENDMENT * share
             if not situation.target.at:
                 # No earlier level shows that the number ever was ours, so the simpler cause leads.
-                chance = min(chance, fit.chance / _UNDATED / _DATES_TRIED)
+                prior = min(prior, fit.prior / _UNDATED / _DATES_TRIED)
             for at in np.argsort(-weights)[:_DATES_TRIED]:
-                yield replace(_amended(situation, fit, each, dates[at], dates), chance=chance)
+                yield replace(_amended(situation, fit, each, dates[at], dates), prior=prior)
 
 
 def _is_too_sudden(situation: Situation) -> bool:
-    """No fee or spread could open such a gap since the official level before."""
+    """Whether the gap opened faster than any rate a year could open it."""
     found, target = situation.found, situation.target
     days = (target.day - found.days[target.at - 1]) / DAY if target.at else np.inf
-    return bool(abs(target.gap) > found.official[target.at] * _STEEPEST * days / 360 + target.blur)
+    return bool(
+        abs(target.gap) > found.official[target.at] * _STEEPEST * days / 360 + target.rounding_error
+    )
 
 
 def _rebalances(situation: Situation) -> tuple[Dates, Floats]:
-    """A rule of selection acts from the first return after a rebalance: here, the latest one."""
+    """The first return after the latest rebalance, from which a rule of selection acts."""
     days, bonds = situation.replica.found.calculation.days, situation.replica.bonds
     firsts = days[np.searchsorted(days, bonds.opening_days[1:]) + 1] if bonds else days[:0]
     latest = firsts[firsts <= situation.target.day][-1:]
@@ -220,8 +231,12 @@ def _rebalances(situation: Situation) -> tuple[Dates, Floats]:
 
 
 def _amended(
-    situation: Situation, fit: Fit, each: FittedParameter, date: np.datetime64, likely: Dates
-) -> Fit:
+    situation: Situation,
+    fit: FittedHypothesis,
+    each: FittedParameter,
+    date: np.datetime64,
+    likely: Dates,
+) -> FittedHypothesis:
     day = as_date(date)
 
     def what(implied: Implied) -> Discrepancy:
@@ -234,15 +249,15 @@ def _amended(
     def change(values: Floats) -> Change:
         return Change({f"{each.name}@{day}": each.allowed(values)}, first=day)
 
-    def throughout(values: Floats) -> Fit:
-        """While a cap binds a target has no effect, so the fit for all days can miss this value."""
+    def throughout(values: Floats) -> FittedHypothesis:
+        """The fit for all days from this value, which a binding cap can hide from it."""
         return replace(fit, start=values, starts_unchanged=False)
 
     amended = situation.definition.amendments
     return replace(
         fit,
         choices=2,
-        subject=(each.name, "amended"),
+        group=(each.name, "amended"),
         throughout=False,
         what=what,
         change=change,
@@ -259,10 +274,10 @@ def _daily_growth(levels: Floats, published: Floats, rounded: bool) -> Floats:
 def _dates(
     situation: Situation, each: FittedParameter, value: float, nudge: float
 ) -> tuple[Dates, Floats]:
-    """The days from which another value could mend the break, and how well each would.
+    """The days from which another value could resolve the break, and how well each would.
 
-    A change from a date acts as an earlier one does on the returns since, so two calculations
-    serve for all dates.
+    A change from a date acts as an earlier one does on the returns since, so two calculations serve
+    for all dates.
     """
     before, nothing = situation.before, (situation.found.days[:0], np.zeros(0))
     rounded, growths, days = before.ratios.rounds_daily, [], situation.found.calculation.days
@@ -283,7 +298,7 @@ def _dates(
     first = max(int(np.searchsorted(here.days, days[starts[0]])) - _DAYS_ON, 0)
     target = int(np.searchsorted(here.days, situation.target.day)) - first
     used = slice(first, first + target + _DAYS_ON)
-    rows, room = np.searchsorted(days, here.days[used]), here.room[used]
+    rows, half_width = np.searchsorted(days, here.days[used]), here.half_width[used]
 
     def since_each_date(growth: Floats) -> Floats:
         total = np.append(0, np.cumsum(growth))
@@ -291,15 +306,15 @@ def _dates(
         return np.diff(effect, prepend=0) if rounded else effect
 
     constant = (here.low + here.high) / 2
-    wanted = (here.values[used] - constant - since_each_date(growths[1] - growths[0])) / room
-    slope = since_each_date(growths[2] - growths[1]) / room
+    wanted = (here.values[used] - constant - since_each_date(growths[1] - growths[0])) / half_width
+    slope = since_each_date(growths[2] - growths[1]) / half_width
     if rounded and not first:
         wanted[:, 0] /= (noise := 1 + np.sqrt(np.maximum(rows[0] - starts, 0)))
         slope[:, 0] /= noise
-    free = max((here.high - here.low) / 2, 1e-18) / room
+    free = max((here.high - here.low) / 2, 1e-18) / half_width
 
     def product(a: Floats, b: Floats) -> Floats:
-        """Summed over each number of days, after the constant has taken what it can."""
+        """The running inner product, after the constant has taken what it can."""
         taken = np.cumsum(a * free, axis=1) * np.cumsum(b * free, axis=1)
         return np.asarray(np.cumsum(a * b, axis=1) - taken / (1 + np.cumsum(free**2)))
 

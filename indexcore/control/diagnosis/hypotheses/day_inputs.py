@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from indexcore.arrays import DAY, Dates, Flags, Floats, as_day, as_days
-from indexcore.control.diagnosis import odds
+from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.changes import Change, editing
-from indexcore.control.diagnosis.suspects.peers import common_paths
-from indexcore.control.diagnosis.trials import Situation
+from indexcore.control.diagnosis.hypotheses.peers import common_paths
+from indexcore.control.diagnosis.situation import Situation
 from indexcore.control.edits import with_bids, with_values
 from indexcore.inputs.model import MarketData, Series, SeriesKind
 from indexcore.methodologies.common.dependence import BondPortfolio
@@ -23,7 +23,7 @@ _DAYS_AFTER = 12
 _LONGEST_RATE_LAG = 3
 _HIGHEST_RATE = 100  # percent
 _END_OF_QUOTES = ("default", "funge")
-_NUDGE = 0.02
+_STEP = 0.02
 _LEAST_OWN_SHARE = 0.2  # of a usual move, however closely a bond has followed its peers
 
 
@@ -56,7 +56,7 @@ class Input:
         return self.usual_move_around(self.at)
 
     def usual_move_around(self, at: int) -> float:
-        """From one day to the next. A few wrong values do not inflate it."""
+        """The usual move from one day to the next. A few wrong values do not inflate it."""
         return _usual_move(self.values, at) or (
             0.01 if self.kind == "rate" else 0.003 * abs(self.used)
         )
@@ -73,11 +73,11 @@ class Input:
         return max(_usual_move(self.own_path, at), _LEAST_OWN_SHARE * usual)
 
     def density(self, run: slice) -> Callable[[Floats], Floats]:
-        """Of each row of true values for a run of days."""
+        """The prior density of true values for a run of days, as a function of rows of them."""
         # The next value that was really quoted says where the path goes on.
         carried = np.logical_and.accumulate(self.filled[run.stop :])
         path = np.append(self.own_path[: run.stop], self.own_path[run.stop :][~carried])
-        of_own = odds.path_density(path, run, self.own_move_around(run.start))
+        of_own = priors.path_density(path, run, self.own_move_around(run.start))
         shared = (self.values - self.own_path)[run]
         return lambda values: of_own(values - shared)
 
@@ -93,7 +93,7 @@ class Input:
         return list(dict.fromkeys(values))
 
     def effect(self, value: float) -> float:
-        """On the broken level, in points, of `value` in place of the one that is used."""
+        """The points by which `value`, in place of the one that is used, moves the broken level."""
         return self.points * (value - self.used) * (self.used / value if self.divides else 1)
 
     def needed(self, gap: float) -> float | None:
@@ -113,21 +113,21 @@ class Input:
         return editing(edit, days[0], self._holds_until(run.stop))
 
     def _holds_until(self, past: int) -> np.datetime64:
-        """A changed value also stands in for the missing ones after it."""
+        """The last day of a changed value, which also stands in for missing ones after it."""
         while past < len(self.days) and self.filled[past]:
             past += 1
         return as_day(self.days[past - 1])
 
 
 def _usual_move(path: Floats, at: int) -> float:
-    """Zero if the path hardly ever moves."""
+    """A robust estimate of a daily move's size. Zero if the path hardly ever moves."""
     moves = np.abs(np.diff(path[max(at - _BOND_DAYS, 0) : at + _DAYS_AFTER]))
     moves = np.sort(moves[moves > 0])
     return 1.4 * float(moves[len(moves) // 2]) if len(moves) >= 3 else 0.0
 
 
 def changing_bids(isins: Sequence[str], days: Dates, bids: Floats) -> Change:
-    """`bids` is days × bonds; NaN leaves a price alone."""
+    """The change to these bids, days × bonds. NaN leaves a price alone."""
     return editing(partial(with_bids, isins=isins, days=days, bids=bids), days[0], days[-1])
 
 
@@ -167,7 +167,7 @@ class DayInputs:
 
     @cached_property
     def series(self) -> list[Input]:
-        """Those that are in use at the break."""
+        """The series that are in use at the break."""
         if self.situation.target.kind == "missing" or not self.situation.row:
             return []
         kinds = {need.id: need.kind for need in self.situation.definition.needs().series}
@@ -193,7 +193,7 @@ class DayInputs:
                 continue
             found = Input(series.id, kind, days, series.values[rows], filled, at - lag, 1, divides)
             # A power of ten survives a guideline's rounding of its inputs.
-            step = 1 if kind == "rate" else 10.0 ** np.floor(np.log10(_NUDGE * found.used))
+            step = 1 if kind == "rate" else 10.0 ** np.floor(np.log10(_STEP * found.used))
             nudged = found.used + step
             tried = one_day.tried(found.change(slice(found.at, found.at + 1), nudged))
             # The two may differ by a factor, as each comparison moves an anchor in its own way.
@@ -252,5 +252,5 @@ class DayInputs:
     def closes_the_gap(self, effect: Any) -> Any:
         """Whether an effect on the level, worked out from `points`, is worth recalculating."""
         target = self.situation.target
-        margin = 1.1 * target.blur + 0.02 * abs(target.gap)
+        margin = 1.1 * target.rounding_error + 0.02 * abs(target.gap)
         return (np.abs(effect - target.gap) <= margin) & (effect != 0)
