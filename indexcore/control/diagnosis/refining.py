@@ -36,7 +36,7 @@ def with_tested_range(situation: Situation, cause: Result) -> Result:
     least = _edge(fits, min(known), -step)
     most = _edge(fits, max(known), step) if np.isfinite(most) and not never_binds else np.inf
     implied = Implied(implied.values, np.array([least]), np.array([most]))
-    return replace(cause, implied=implied, what=fit.what(implied))
+    return replace(cause, implied=implied)
 
 
 def _edge(fits: Callable[[float], bool], inside: float, step: float) -> float:

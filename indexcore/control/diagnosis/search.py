@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,6 @@ _ROUND_SHARES = {1: 0.3, 2: 0.4, 3: 0.2}
 @dataclass(frozen=True)
 class Result:
     hypothesis: AnyHypothesis
-    what: Discrepancy
     change: Change
     outcome: Outcome
     prior: float  # beforehand, with that of its values
@@ -37,6 +37,17 @@ class Result:
     other_values: tuple[float, ...] = ()  # of its one unknown, in versions that do as well
     probability: float = 0.0  # now, of all versions of this cause
     on_either_side: float = 0.0  # the part of that in which our own value may be the wrong one
+    same_effect: tuple[Discrepancy, ...] = ()  # other settings that give the very same levels
+
+    @cached_property
+    def what(self) -> Discrepancy:
+        if isinstance(self.hypothesis, FittedHypothesis):
+            assert self.implied
+            return self.hypothesis.what(self.implied)
+        what = self.hypothesis.what
+        others = (name for each in self.same_effect for name in each.subjects)
+        facts = {**what.facts, "same": self.same_effect}
+        return replace(what, subjects=(*what.subjects, *others), facts=facts)
 
     @property
     def negative_log_likelihood(self) -> float:
@@ -125,13 +136,8 @@ def _merged(results: list[Result]) -> list[Result]:
         if at is None:
             merged.append(result)
         else:
-            what = merged[at].what
-            what = replace(
-                what,
-                subjects=what.subjects + result.what.subjects,
-                facts={**what.facts, "same": (*what.facts.get("same", ()), result.what)},
-            )
-            merged[at] = replace(merged[at], what=what, prior=merged[at].prior + result.prior)
+            same, prior = (*merged[at].same_effect, result.what), merged[at].prior + result.prior
+            merged[at] = replace(merged[at], same_effect=same, prior=prior)
     return merged
 
 
@@ -199,7 +205,7 @@ def _group(hypothesis: Hypothesis) -> object:
 def _results(situation: Situation, hypothesis: AnyHypothesis) -> Iterator[Result]:
     if isinstance(hypothesis, FixedHypothesis):
         if outcome := situation.tried(hypothesis.change):
-            yield Result(hypothesis, hypothesis.what, hypothesis.change, outcome, hypothesis.prior)
+            yield Result(hypothesis, hypothesis.change, outcome, hypothesis.prior)
     elif found := fitted(situation, hypothesis):
         if hypothesis.simpler and situation.is_resolved_by(found.outcome):
             yield from _results(situation, hypothesis.simpler(found.implied.values))
@@ -214,7 +220,7 @@ def _results(situation: Situation, hypothesis: AnyHypothesis) -> Iterator[Result
 
 def _estimate(fit: FittedHypothesis, implied: Implied, outcome: Outcome, share: float) -> Result:
     change = fit.change(implied.values)
-    return Result(fit, fit.what(implied), change, outcome, fit.prior * share, implied)
+    return Result(fit, change, outcome, fit.prior * share, implied)
 
 
 def _unbounded(situation: Situation, fit: FittedHypothesis, found: Fitted) -> Result | None:
