@@ -55,6 +55,11 @@ class FittedParameter:
     def usual_change(self) -> float:
         return max(self.how.usual_change, self.how.share * abs(self.value)) or _SMALL_CHANGE
 
+    @property
+    def is_capped_daily(self) -> bool:
+        """Whether it acts at once, but only on the days when a cap binds, or when none does."""
+        return len(self.how.starts) > 1 and not self.how.at_rebalance
+
     def allowed(self, values: Floats) -> float:
         """The value within its limits, since a fit may overshoot zero on its way there."""
         return float(values[0]) if self.how.signed else max(float(values[0]), 0.0)
@@ -204,13 +209,18 @@ def amendments(situation: Situation) -> Iterator[FittedHypothesis]:
                 dates, weights = _dates(situation, each, each.value * start, fit.scale / 10)
             if situation.found.calculation.days[1] in dates:
                 continue  # that cannot be told from another value throughout
-            share = weights.sum() / max(min(len(dates), _DATES_TRIED), 1)
-            prior = fit.prior / priors.OTHER_NUMBER * priors.AMENDMENT * share
+            each_day = fit.prior / priors.OTHER_NUMBER * priors.AMENDMENT
+            best = dates[np.argsort(-weights)[:_DATES_TRIED]]
+            # Where a cap binds on some days, the dates are only roughly right.
+            if each.is_capped_daily and situation.target.day not in best:
+                at_once = _amended(situation, fit, each, situation.target.day, dates[:0])
+                yield replace(at_once, prior=each_day)
+            prior = each_day * weights.sum() / max(len(best), 1)
             if not situation.target.at:
                 # No earlier level shows that the number ever was ours, so the simpler cause leads.
                 prior = min(prior, fit.prior / _UNDATED / _DATES_TRIED)
-            for at in np.argsort(-weights)[:_DATES_TRIED]:
-                yield replace(_amended(situation, fit, each, dates[at], dates), prior=prior)
+            for date in best:
+                yield replace(_amended(situation, fit, each, date, dates), prior=prior)
 
 
 def _is_too_sudden(situation: Situation) -> bool:
@@ -241,7 +251,7 @@ def _amended(
 
     def what(implied: Implied) -> Discrepancy:
         possible = np.union1d(likely, as_days([day]))
-        if len(each.how.starts) > 1 and not each.how.at_rebalance:
+        if each.is_capped_daily:
             again = _dates(situation, each, each.allowed(implied.values), fit.scale / 10)[0]
             possible = np.union1d(again, as_days([day]))
         return _implied("amendment", each, implied, day, possible_days=possible.tolist())
@@ -261,9 +271,7 @@ def _amended(
         throughout=False,
         what=what,
         change=change,
-        simpler=throughout
-        if len(each.how.starts) > 1 and not each.how.at_rebalance and not amended
-        else None,
+        simpler=throughout if each.is_capped_daily and not amended else None,
     )
 
 
