@@ -14,10 +14,9 @@ from indexcore.formulas.rounding import round_one
 from indexcore.inputs.model import MarketData, Series
 from indexcore.log import Fact, Notice
 from indexcore.methodologies import catalogue
-from indexcore.methodologies.common.calculation import Calculation, MissingHistory
+from indexcore.methodologies.common.calculation import Calculation, MissingHistory, MissingSeries
 from indexcore.methodologies.common.definition import Anchor, Definition
 from indexcore.methodologies.common.parameters import with_anchor
-from indexcore.methodologies.fund_index.rates import MissingRate
 
 _CONTINUED = Notice(
     "continued",
@@ -206,6 +205,6 @@ def _from_the_first(
             return _with_reason(definition, data, end, anchor, reason, **facts, **more)
         except MissingHistory as error:
             short, earliest = error, max(earliest, error.earliest or earliest)
-        except MissingRate as error:
+        except MissingSeries as error:
             short = MissingHistory(str(error))
     raise short

@@ -105,6 +105,10 @@ class MissingHistory(InputError):
         self.earliest = earliest  # no anchor before this day can do, where that is known
 
 
+class MissingSeries(InputError):
+    """A series that only a part of the history needs was not supplied. A later anchor may do."""
+
+
 @contextmanager
 def expecting_workings(wanted: bool = True) -> Iterator[None]:
     """Says that `workings` will be asked for, so that costly ones can be done beside the levels."""

@@ -11,7 +11,7 @@ from indexcore.calendars import Calendar
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
 from indexcore.log import LogEntry, Notice
-from indexcore.methodologies.common.calculation import MissingHistory
+from indexcore.methodologies.common.calculation import MissingHistory, MissingSeries
 from indexcore.methodologies.common.fixings import Fixings, fixings
 from indexcore.methodologies.fund_index.definition import FundDefinition, Rate, Successor
 
@@ -171,7 +171,7 @@ def _any_of(successor: Successor) -> str:
     return " or ".join(each.id for each in successor.candidates())
 
 
-class MissingRate(InputError):
+class MissingRate(MissingSeries):
     """A rate that only a part of the history needs was not supplied at all."""
 
     def __init__(self, rate: Rate, days: Dates) -> None:

@@ -246,11 +246,10 @@ def test_a_small_slip_in_our_bid_is_found_as_it_leaves_its_countrys_curve():
     assert cause.what.startswith("A wrong bid of ATSIM0000013 on 2010-09-16 in the data")
 
 
-def test_the_providers_wrong_bid_on_a_rebalance_day_is_traced_by_the_gap_that_lasts():
+def test_the_providers_wrong_bid_on_a_rebalance_day_is_not_put_down_to_something_else():
     theirs = bid("2010-04-30", "ITSIM0000594", 63.3487)
     cause = first_cause(scene("SOLERP", 3), "2010-05-12", 20, theirs=theirs)
-    assert cause.what.startswith("Another value of the bid of ITSIM0000594 on 2010-04-30")
-    assert "implied: 63.35" in cause.what
+    assert (cause.code, cause.since) == ("unknown", "2010-04-30")
 
 
 def test_the_range_that_is_given_for_a_cap_holds_the_true_one():

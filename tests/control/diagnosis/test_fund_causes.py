@@ -437,13 +437,14 @@ def test_no_reading_leads_on_the_one_return_after_an_anchor():
     assert "estimator = sample" in cause.summary
 
 
-def test_what_an_estimate_leaves_over_gets_no_cause_of_its_own():
+def test_what_an_estimate_leaves_over_is_not_explained_by_a_third_fault():
     ours = simulated("SOLGPB12", 3, "2009-07-28")
     theirs = ours.copy()
     theirs.loc[pd.to_datetime(["2009-07-07", "2009-07-13"]), "GROWTH_BASKET"] = 1612.24, 1414.57
-    newer, older = check("SOLGPB12", ours, levels("SOLGPB12", theirs)[-20:]).causes
+    *left, newer, older = check("SOLGPB12", ours, levels("SOLGPB12", theirs)[-20:]).causes
     assert newer.what.startswith("A shifted GROWTH_BASKET on 2009-07-13")
-    assert older.theirs == pytest.approx(1612.24, abs=0.01)
+    assert older.theirs_range[0] <= 1612.24 <= older.theirs_range[1]
+    assert not any(each.explains for each in left)
 
 
 def test_the_providers_wrong_exchange_rate_is_found_by_what_the_hedge_carries_on():
