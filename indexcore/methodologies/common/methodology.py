@@ -44,7 +44,7 @@ class Methodology(Generic[D, C]):
     restated_data: Callable[[D, MarketData, MarketData, dt.date | None], MarketData] | None = None
     # What a provider's files are compared with. Without it, only the input series are.
     holdings: Callable[[], type["Holdings[C]"]] | None = None
-    dependence: Callable[[C], Dependence[Any]] = Dependence  # what a day's level depends on
+    dependence: type[Dependence[Any]] = Dependence  # what a day's level depends on
     # Each day's move by source. Without it, the move is not split.
     attribution: Callable[[], Callable[[C], "Attribution"]] | None = None
     # The factsheet's formulas for those sources, and what the index holds.

@@ -1,12 +1,11 @@
 """Causes as data: their codes, and what earlier releases stored."""
 
-import ast
 import re
 from pathlib import Path
 
-import indexcore
 from indexcore.control.diagnosis.discrepancy import PHRASES
 from indexcore.control.findings import Cause
+from indexcore.control.repeated_file import REPEATED_FILE
 
 ROOT = Path(__file__).parents[3]
 
@@ -18,18 +17,8 @@ def manuals_codes():
     return [code for cell in cells for code in re.findall(r"`(.*?)`", cell)]
 
 
-def codes_given_directly():
-    """Those of the causes that are built without a phrase."""
-    for path in Path(indexcore.__file__).parent.rglob("*.py"):
-        if "Cause(" in (source := path.read_text(encoding="utf-8")):
-            for node in ast.walk(ast.parse(source)):
-                if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Cause":
-                    given = (each.value for each in node.keywords if each.arg == "code")
-                    yield from (each.value for each in given if isinstance(each, ast.Constant))
-
-
 def test_the_manual_lists_every_code_once_and_no_other():
-    assert sorted(manuals_codes()) == sorted({*PHRASES, *codes_given_directly()})
+    assert sorted(manuals_codes()) == sorted({*PHRASES, REPEATED_FILE})
 
 
 def test_a_cause_that_release_0_2_0_stored_is_read():
