@@ -103,7 +103,10 @@ def _read_years_across(sheet: Sheet) -> pd.DataFrame:
     country = keys.index("countrycode" if "countrycode" in keys else "country")
     filled = [at for at in range(start + 1, len(rows)) if any(rows[at][i] != "" for i in years)]
     indicators, names = (
-        sorted({shown(rows[at][i]) for at in filled for i, k in enumerate(keys) if k in headings})
+        sorted(
+            {shown(rows[at][i]) for at in filled for i, k in enumerate(keys) if k in headings}
+            - {""}
+        )
         for headings in (_INDICATOR, _NAME)
     )
     base_year = _checked_base_year(sheet, indicators, names)
@@ -146,5 +149,6 @@ def _checked_base_year(sheet: Sheet, indicators: list[str], names: list[str]) ->
     base_year = base_year_in(" ".join(names))
     if indicators:
         named = None if np.isnan(base_year) else int(base_year)
-        sheet.note(_INDICATOR_USED, indicator=_REAL_GDP, base_year=named)
+        notice = replace(_INDICATOR_USED, warning=not named)
+        sheet.note(notice, indicator=_REAL_GDP, base_year=named)
     return base_year

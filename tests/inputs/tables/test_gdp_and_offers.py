@@ -39,6 +39,8 @@ def figures(folder):
 def test_the_base_year_is_read_from_the_indicators_name(tmp_path, name, year):
     download(tmp_path, "2024-01-10", {2022: 5}, name)
     assert figures(tmp_path) == [f"2022,5,,{year}"]
+    log = load(tmp_path, Needs(tables=("gdp",))).log
+    assert [each.warning for each in log if each.code == "gdp-indicator"] == [not year]
 
 
 @pytest.mark.parametrize("code", ["NY.GDP.MKTP.CD", "NY.GDP.MKTP.PP.KD"])
