@@ -4,7 +4,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import bt
 import openpyxl
 import pandas as pd
 import QuantLib as ql
@@ -13,6 +12,8 @@ Rows = list[tuple[Any, ...]]
 
 
 def bt_target_vol(navs: pd.DataFrame) -> None:
+    import bt  # so that the other benchmarks run without it
+
     steps = [
         bt.algos.RunAfterDays(25),
         bt.algos.RunDaily(),

@@ -125,7 +125,9 @@ def key_numbers(keys: Sequence[str], *tables: pd.DataFrame) -> list[Integers]:
             pd.factorize(table[key] if key in table else _cells(table, key, slice(None)))
             for table in tables
         ]
-        distinct = [pd.Index(np.asarray(values, object)) for _, values in coded]
+        are_dates = all(values.dtype.kind == "M" for _, values in coded)  # slow as objects
+        kind = "datetime64[s]" if are_dates else object
+        distinct = [pd.Index(np.asarray(values, kind)) for _, values in coded]
         every = distinct[0].append(distinct[1:]).unique()
         for number, (codes, _), own in zip(numbers, coded, distinct, strict=True):
             number *= len(every) + 1
