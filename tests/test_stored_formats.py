@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import indexcore
-from tests.spreadsheet import edited, texts
+from tests.spreadsheet import edited, history, texts
 
 STORED = Path(__file__).parent / "fixtures" / "format-1"
-FORMAT_2 = STORED.with_name("format-2")
+FORMAT_2, FORMAT_3 = STORED.with_name("format-2"), STORED.with_name("format-3")
 
 
 @pytest.mark.parametrize("name", ["restated.xlsx", "bonds.xlsx"])
@@ -70,3 +70,38 @@ def test_a_restated_workbook_can_be_restated_again(tmp_path):
     book = shutil.copy(STORED / "restated.xlsx", tmp_path)
     again = indexcore.restate(book, tmp_path / "again.xlsx", data=STORED / "data")
     assert again.summary == "0 inputs and 0 published levels changed"
+
+
+def test_format_3_still_verifies_from_its_data_and_can_be_signed(tmp_path):
+    """The data lack the correction that its log records, so they verify only with that entry."""
+    signed, keys = FORMAT_3 / "signed.xlsx", FORMAT_3 / "keys"
+    found = indexcore.verify(signed, trust=keys, signed_off=True, data=FORMAT_3 / "data")
+    assert (found.failures, found.state) == ((), "untouched")
+    key, _ = indexcore.keygen("new", tmp_path, passphrase=None)
+    again = indexcore.sign(FORMAT_3 / "unsigned.xlsx", key, "preparer", out=tmp_path / "b.xlsx")
+    assert again.failures == ()
+    assert "Set by hand to 913.04" in dict(again.facts)["Inputs set by hand"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "book",
+    [STORED / "restated.xlsx", FORMAT_2 / "signed.xlsx", FORMAT_3 / "signed.xlsx"],
+    ids=["1", "2", "3"],
+)
+def test_every_format_is_filled_again_with_its_levels_and_a_factsheet(book, tmp_path):
+    filled = indexcore.fill(book, tmp_path / "filled.xlsx").workbook
+    assert filled.passed
+    assert all("signatures" in each or "sheet Restated" in each for each in filled.warnings)
+    assert history(filled.path)["Level"].equals(history(book)["Level"])
+    assert "Why it moved" in texts(filled.path, "Factsheet")
+
+
+@pytest.mark.slow
+def test_format_2_can_be_restated(tmp_path):
+    book = FORMAT_2 / "signed.xlsx"
+    inputs = pd.read_excel(book, "Inputs", index_col=0, engine="calamine").iloc[:, 0].dropna()
+    by_hand = {f"{inputs.name}:{inputs.index[-2].date()}": inputs.iloc[-2] * 1.01}
+    restated = indexcore.restate(book, tmp_path / "b.xlsx", overrides=by_hand, reason="Typo")
+    assert len(restated.inputs) == 1
+    assert indexcore.verify(restated.workbook.path).failures == ()

@@ -107,12 +107,6 @@ def test_a_template_keeps_its_own_sheets_of_those_names(tmp_path):
     assert Page(book, "Factsheet (indexcore)")["Verification:"][0] == "PASS"
 
 
-def test_an_earlier_workbook_gets_the_page_when_it_is_filled_again(tmp_path):
-    filled = indexcore.fill(FIXTURES / "format-2" / "unsigned.xlsx", tmp_path / "b.xlsx").workbook
-    assert openpyxl.load_workbook(filled.path, read_only=True).sheetnames[1] == "Factsheet"
-    assert (filled.warnings, indexcore.verify(filled.path).failures) == ((), ())
-
-
 def market():
     """A dollar bond with a coupon, a call with interest, and a spread to pay."""
     world = World().bond("DE1", spread=0.5).bond("DE2", coupon=3.0, maturity="2026-03-10")

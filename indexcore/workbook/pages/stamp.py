@@ -17,7 +17,7 @@ from indexcore.version import VERSION
 from indexcore.workbook.pages.sign_off import SIGN_OFF
 
 # Format 2 added the kind, the holidays, the material facts and the seal made at filling, and
-# format 3 the log's codes and facts. A template has none of these, so it is still in format 1.
+# format 3 the log's codes and facts, and the factsheet. A template is still in format 1.
 FORMAT, TEMPLATE_FORMAT = 3, 1
 INDEX = "index workbook"  # the kind that holds one index's history
 
