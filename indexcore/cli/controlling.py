@@ -44,7 +44,7 @@ def check(
     official: Annotated[
         Path | None,
         typer.Option(
-            "--official", metavar="FILE", help="A file with the provider's dates and levels."
+            "--official", metavar="FILE", help="The provider's levels: a file, folder or pattern."
         ),
     ] = None,
     constituents: Annotated[

@@ -5,14 +5,14 @@ again, and neither it nor its removal changes a value.
 """
 
 import hashlib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from indexcore.arrays import Flags
+from indexcore.arrays import Dates, Flags
 from indexcore.desk.journal.database import Additions, Journal
 from indexcore.desk.journal.feeds import Change, FeedName, add_change, read_deliveries
 from indexcore.inputs.contents import Contents
@@ -22,11 +22,12 @@ from indexcore.inputs.series.joining import Joined
 from indexcore.version import VERSION
 
 ALWAYS_READ = 30  # the newest editions: enough to notice a jump or a stale price
+_LEAST_STAMP = 1 << 56
 
 
 def digest(*parts: object) -> int:
     """Larger than any day's number, so that the two can be stored side by side."""
-    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:7]) | 1 << 56
+    return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:7]) | _LEAST_STAMP
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,10 @@ def _stamp(path: Path, reading: int) -> int:
 
 @dataclass(frozen=True)
 class Memory:
-    """The stamps of the files that have been read for something, and the last day they gave."""
+    """The stamps of the files that have been read for something, and some days that they gave.
+
+    Those are each morning's last day, and the days on which they fill a hole in another file.
+    """
 
     journal: Journal
     name: FeedName
@@ -70,38 +74,50 @@ class Memory:
         stored = read_deliveries(self.journal, self.name, self.run)
         return set(np.frombuffer(b"".join(each.content for each in stored), "<i8").tolist())
 
+    @cached_property
+    def days(self) -> Dates:
+        return np.array(sorted(n for n in self._numbers if n < _LEAST_STAMP), "datetime64[D]")
+
     @property
     def until(self) -> np.datetime64 | None:
-        days = [number for number in self._numbers if number < 1 << 56]
-        return np.datetime64(max(days), "D") if days else None
+        return self.days[-1] if self.days.size else None
 
     def has(self, stamp: int | None) -> bool:
         return stamp in self._numbers
 
-    def add(
-        self, additions: Additions, stamps: Iterable[int], until: np.datetime64 | None = None
-    ) -> None:
-        days = [] if until is None else [int(until.astype("datetime64[D]").astype(int))]
-        if new := sorted({*stamps, *days} - self._numbers):
+    def add(self, additions: Additions, stamps: Iterable[int], days: Dates | None = None) -> None:
+        numbers = [] if days is None else days.astype("datetime64[D]").astype(np.int64).tolist()
+        if new := sorted({*stamps, *numbers} - self._numbers):
             add_change(
                 additions, self.name, self.run, Change([np.array(new, "<i8").tobytes()]), False
             )
 
 
-def completed(
-    given: Joined, known: Series, until: np.datetime64 | None, read_before: Collection[Path]
-) -> Joined:
+def days_to_remember(given: Joined) -> Dates:
+    days = [given.dates[-1:]]
+    for part in (part for part in given.parts if not part.is_daily):
+        days.append(np.setdiff1d(given.dates[_within(given.dates, part.days)], part.days))
+    return np.concatenate(days)
+
+
+def completed(given: Joined, known: Series, memory: Memory, stamps: Mapping[Path, int]) -> Joined:
     """`given`, with the journal's values wherever this morning's files have nothing new to say.
 
-    `until` is the last day that dated files gave before. A file that is not named after one day
-    still withdraws the days that it lacks within its own span.
+    A file that is not named after one day still withdraws the days that it lacks within its span.
     """
-    end = given.dates[-1] if given.is_dated or until is None else max(until, given.dates[-1])
-    kept: Flags = (known.dates >= given.dates[0]) & (known.dates <= end)
+    end = given.dates[-1:] if given.is_dated else np.append(memory.days, given.dates[-1])
+    kept: Flags = (known.dates >= given.dates[0]) & (known.dates <= end.max())
     for part in given.parts:
-        if part.path not in read_before:
-            spanned = (known.dates >= part.days[0]) & (known.dates <= part.days[-1])
-            kept &= ~(np.isin(known.dates, part.days) if part.is_daily else spanned)
+        if part.path and memory.has(stamps.get(part.path)):
+            continue
+        kept &= ~np.isin(known.dates, part.days)
+        if not part.is_daily:
+            kept &= ~_within(known.dates, part.days) | np.isin(known.dates, memory.days)
     dates, first = np.unique(np.append(known.dates[kept], given.dates), return_index=True)
     values = np.append(known.values[kept], given.values)[first]
     return replace(given, dates=dates, values=values)
+
+
+def _within(days: Dates, span: Dates) -> Flags:
+    within: Flags = (days >= span[0]) & (days <= span[-1])
+    return within

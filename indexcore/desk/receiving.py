@@ -11,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import as_date
+from indexcore.arrays import as_date, as_days
+from indexcore.control.input_changes import values_differ
 from indexcore.desk.checking.case import Feed, Received
-from indexcore.desk.dated_files import DatedFiles, Memory, completed, digest
+from indexcore.desk.dated_files import DatedFiles, Memory, completed, days_to_remember, digest
 from indexcore.desk.desk_file import located
 from indexcore.desk.journal.database import Additions, Journal
 from indexcore.desk.journal.feeds import Change, FeedName, Kind, add_change, read_deliveries
@@ -26,6 +27,7 @@ from indexcore.inputs.contents import Contents, FileCache, NoSuchFile
 from indexcore.inputs.editions import ROWS_CORRECTED
 from indexcore.inputs.given_data import NOT_READ
 from indexcore.inputs.loading import ABSENT, load
+from indexcore.inputs.log_summaries import spanning
 from indexcore.inputs.model import MarketData, Needs, Series
 from indexcore.inputs.official import OFFICIAL, NoOfficialLevel, OfficialLevels, read_official
 from indexcore.inputs.series.joining import CORRECTED, Joined
@@ -54,7 +56,12 @@ _ENDS_EARLY = Notice(
     "The file ends on {end}. The journal has later values, which are not used today.",
     warning=True,
 )
-
+_CORRECTION_KEPT = Notice(
+    "correction-kept",
+    "assumed",
+    "The journal has {count:,} corrected value(s) from a file that is no longer there, and they "
+    "are still used. To undo a correction, deliver a later edition.",
+)
 _OLDER_FILES = Notice(
     "older-files",
     "ignored",
@@ -262,10 +269,14 @@ class Receiver:
         if given is None:
             return _Taken(before, [_NOT_DELIVERED.about(name)] * bool(before.deliveries))
         assert isinstance(given, Joined)
+        log = []
         memory, stamps = self._dated_memory(before.name), self._dated.stamps
+        patched = days_to_remember(given) if given.is_dated else None
         if before.deliveries and (given.is_dated or memory.until):
-            old = {p.path for p in given.parts if p.path and memory.has(stamps.get(p.path))}
-            given = completed(given, before.series(), memory.until, old)
+            files, given = given, completed(given, before.series(), memory, stamps)
+            own = given.values[np.isin(given.dates, files.dates)]
+            if (days := files.dates[values_differ(own, files.values)]).size:
+                log.append(spanning(_CORRECTION_KEPT, name, days, count=len(days)))
         if taken := self._taken.get(before.name):
             if not _same(given, taken.given):
                 raise InputError(
@@ -274,10 +285,11 @@ class Receiver:
                 )
             return taken
         if given.is_dated:
-            own = (stamps[part.path] for part in given.parts if part.path and part.path in stamps)
-            memory.add(additions, own, given.dates[-1])
+            read = (stamps[part.path] for part in given.parts if part.path and part.path in stamps)
+            memory.add(additions, read, patched)
         change = series_change(before.deliveries, given, name, marked_until)
-        taken = self._with(before, change, given.source, data, additions)._replace(given=given)
+        taken = self._with(before, change, given.source, data, additions)
+        taken = taken._replace(given=given, log=[*taken.log, *log])
         if before.deliveries and taken.feed.series().dates[-1] > given.dates[-1]:
             taken = _ending_early(taken, as_date(given.dates[-1]))
         self._taken[before.name] = taken
@@ -297,7 +309,7 @@ class Receiver:
         memory = self._dated_memory(before.name)
         is_dated = bool(given.attrs.get("is_dated"))
         if is_dated:
-            memory.add(additions, (), data.tables["prices"]["date"].max().to_datetime64())
+            memory.add(additions, (), as_days([data.tables["prices"]["date"].max().date()]))
         # Rows of dated files are lacking because those files are old, and not as withdrawn.
         until = None if memory.until is None else pd.Timestamp(memory.until)
         change = table_change(name, known, given, window, pd.Timestamp.max if is_dated else until)

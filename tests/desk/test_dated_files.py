@@ -86,6 +86,16 @@ def test_archiving_a_few_days_withdraws_nothing(daily):
     assert (outcome["status"], outcome["revised"]) == ("match", 0)
 
 
+def test_a_hole_that_a_dated_file_filled_stays_filled(tmp_path):
+    desk = DailyDesk(tmp_path)
+    desk.write("data/history.csv", desk.series.loc[:"2022-01-14"].drop(pd.Timestamp("2022-01-12")))
+    assert desk.outcome(MONDAY)["status"] == "match"
+    for path in tmp_path.glob("data/series_2022-01-1[0-4].csv"):
+        path.unlink()
+    outcome = desk.arrive(TUESDAY).outcome(TUESDAY)
+    assert (outcome["status"], outcome["revised"]) == ("match", 0)
+
+
 def test_a_level_of_another_index_is_awaited_and_then_compared(daily):
     path = daily.arrive(TUESDAY).folder / f"official/levels_{TUESDAY}.csv"
     path.write_text(path.read_text().replace("SFIFOC", "SOLERP"))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 from indexcore.english import first_few
 from indexcore.errors import InputError
@@ -160,18 +161,12 @@ def _own(
                 f"{place.objection.labels[0]}. Correct the file. If only one of the labels counts, "
                 "give its column as id_column or column in sources.toml."
             )
-    if not all(place.is_labelled for place in places):
+    if len({p.origin.name for p in places}) > 1 and not all(p.is_labelled for p in places):
         # Where a download's other editions hold several series, one without labels could be any.
-        mixed = {family(p.origin.label) for p in places if holds_others(p, wanted)}
+        others = [holds_others(place, wanted) for place in places]
+        mixed = {family(place.origin.label) for place in compress(places, others)}
         for at, place in enumerate(places):
-            is_mixed = (
-                not (place.objection or place.is_labelled) and family(place.origin.label) in mixed
-            )
-            if (
-                is_mixed
-                and not holds_others(place, wanted)
-                and len({p.origin.name for p in places}) > 1
-            ):
+            if not (others[at] or place.is_labelled) and family(place.origin.label) in mixed:
                 places[at] = replace(place, objection=Objection((), ""))
     kept = [place for place in places if not place.objection]
     used, refused = {place.origin for place in kept}, dict[Origin, list[Place]]()
