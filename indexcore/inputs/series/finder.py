@@ -86,7 +86,8 @@ class Finder:
         return places
 
     def holds(self, wanted: Wanted) -> bool:
-        return bool(self._under(wanted) or self._rows(wanted))
+        titles = {key(cell) for row in self.layout.above for cell in row}
+        return bool(self._under(wanted) or self._rows(wanted) or titles & wanted.keys)
 
     def only_series(self, wanted: Wanted) -> list[Place]:
         """The sheet is known to hold the series, under whatever name."""

@@ -60,7 +60,9 @@ class UsualNames:
             return False
         tenors = {key(found) for found in _TENOR.findall(text)}
         rest = re.sub("|".join(self.families), "", key(text))
-        is_other_family = bool(self.families and re.search(_RIVALS, rest))
+        # 3M LIBOR may be the US dollar's, unless it names another currency.
+        named = re.findall(f"{_RIVALS}|(?:gbp|chf|jpy|eur)(?=libor)", rest) if self.families else []
+        is_other_family = any(word not in self.families[0] for word in named)
         return bool(tenors - self.short) or is_other_family or bool(_DERIVED.search(text))
 
 

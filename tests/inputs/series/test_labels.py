@@ -73,6 +73,7 @@ def _delivery(draw, names):
     return {stem: rows for stem, rows in files.items() if draw.random() < 0.85 or form == "long"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_value_that_is_read_is_the_series_own(tmp_path, kind):
     what, names = KINDS[kind][0], KINDS[kind][1].split()
@@ -109,6 +110,7 @@ def test_each_value_that_is_read_is_the_series_own(tmp_path, kind):
         (SOFR, "Effective Date,Rate Type,30-Day Average SOFR,SOFR Index\n{},SOFRAI,5.2,1.1"),
         (SOFR, "Effective Date,Rate Type,1st Percentile (%),Volume ($Billions)\n{},SOFR,5.1,1500"),
         (SeriesNeed("FEDFUNDS", "rate"), "observation_date,DFEDTARU\n{},5.5"),
+        (SeriesNeed("USDLIBOR3M", "rate"), "Date,3M GBP LIBOR\n{},5.2"),
         (EURIBOR, "Euribor 6 months\n\nDate,Rate\n{},3.9"),
         (EURIBOR, "date,series,tenor,rate\n{},LIBOR,3m,5.5"),
         (EURIBOR, "date,series,tenor,rate\n{},EURIBOR,12m,3.7"),
@@ -124,8 +126,11 @@ def test_a_file_s_name_does_not_outweigh_its_labels(tmp_path, need, text):
     assert f"is not {need.id}" in refusal(tmp_path, need).replace("none is", "is not")
 
 
-def test_a_vendor_s_own_id_needs_the_user_s_word(tmp_path):
-    write(tmp_path, f"{ISIN}.csv", f"Date,Symbol,Close\n{DAY},ABCDX,10.5\n")
+@pytest.mark.parametrize(
+    "text", ["Date,Symbol,Close\n{},ABCDX,10.5\n", "Symbol,ABCDX\n\nDate,Close\n{},10.5\n"]
+)
+def test_a_vendor_s_own_id_needs_the_user_s_word(tmp_path, text):
+    write(tmp_path, f"{ISIN}.csv", text.format(DAY))
     follow(tmp_path, refusal(tmp_path))
     assert values(tmp_path) == {DAY: 10.5}
     assert not warnings(load(tmp_path, needing(FUND)))
@@ -206,6 +211,7 @@ def test_the_key_of_a_mapping_is_the_user_s_word():
             '"Time Period","RIFSPFF_N.D"\n2024-03-15,1.25',
         ),
         ("SOFR", "fredgraph.csv", "observation_date,SOFR30DAYAVG,SOFR\n2024-03-15,5.3,1.25"),
+        ("USDLIBOR3M", "USDLIBOR3M.csv", "Date,3M LIBOR\n2024-03-15,1.25"),
         ("USDLIBOR3M", "USD3MTD156N.csv", "DATE,USD3MTD156N\n2024-03-15,1.25"),
         (
             "ESTR",
