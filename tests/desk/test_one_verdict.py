@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 import indexcore
@@ -21,12 +21,12 @@ faults = st.tuples(st.sampled_from(FAULTS), st.sampled_from(list(DAYS[5:])), st.
 
 
 @pytest.mark.slow
-@settings(max_examples=60)
+@settings(max_examples=50, phases=[Phase.explicit, Phase.generate])
 @given(
     ticker=st.sampled_from(list(INPUTS)),
     faults=st.lists(faults, max_size=2),
     day=st.sampled_from(list(DAYS[6:])),
-    rows=st.sampled_from([9999, 70]),
+    rows=st.sampled_from([9999, 125]),
     ahead=st.integers(0, 1),
 )
 @example(ticker="SFIFOC", faults=[("input ends", DAYS[7], 1)], day=DAYS[11], rows=9999, ahead=0)

@@ -98,6 +98,8 @@ def _line(standing: Standing, group: Sequence[ExceptionRecord]) -> Line:
     said = [first.summary]
     if later := sorted({each.date for each in group} - {first.date}):
         said.append(f"The same holds for {first_few(later, _NAMED)}.")
+    if len(group) > 1 and first.id:
+        said.append(f"These are {first_few([each.id for each in group], _NAMED)}.")
     notes = sorted(note for each in group for note in standing.notes.get(each.number, ()))
     said += [f"Note by {note.by}: {note.text}" for note in notes]
     if first.state == "matched":
