@@ -164,7 +164,10 @@ def _checks(clean: Scene, fault: Fault, anchored: bool) -> Iterator[tuple[int, i
         for count in DAYS_OF_FILES:
             path = Path(folder) / f"closing_{count}.csv"
             rows[rows.iloc[:, 0].isin(days[-count:])].to_csv(path, index=False)
-            yield count, indexcore.check(clean.ticker, **given, constituents=path)
+            check = indexcore.check(clean.ticker, **given, constituents=path)
+            if check.status == "incomplete" and check.as_dict()["late_inputs"]:
+                return  # the check waits for the input and names it, so there is no break
+            yield count, check
 
 
 def _matches(

@@ -75,7 +75,7 @@ def test_the_demos_workbooks_pass_and_say_that_they_are_simulated(demo):
 @pytest.mark.parametrize(
     ("page", "statuses"),
     [
-        ("morning-check.md", [1, 0, 0, 0]),
+        ("morning-check.md", [1, 1, 0, 0, 0]),
         ("morning-run.md", [0, 1, 0, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0]),
         ("bad-morning.md", [0, 1, 1, 0, 0, 0, 0]),
         ("client-workbook.md", [0] * 9),

@@ -224,7 +224,9 @@ def _checked(
         evidence, described = read_evidence(definition, *others, given.files)
         given = _with_sources_of(given, described)
         if read is None and evidence.files.statements:
-            stated = evidence.files.levels() or Series("", as_days([]), np.zeros(0))
+            stated = evidence.files.levels(definition.decimals) or Series(
+                "", as_days([]), np.zeros(0)
+            )
             read = MarketData({OFFICIAL: replace(stated, id=OFFICIAL)})
     if read is None:
         return None

@@ -98,7 +98,7 @@ def _no_day_in_common(done: Calculation[Definition], evidence: Evidence) -> str:
     last = max(each.dates[-1] for each in evidence.files.statements)
     span = f"of {first}" if first == last else f"from {first} to {last}"
     return (
-        f"The provider's files are {span}, and none can be compared with the history, "
+        f"The provider's files are {span}, and have no value to compare with the history, "
         f"{done.days[0]} to {done.days[-1]}. Check their dates, and the anchor and the end of the "
         "check. A pro-forma must be dated from its Selection Day to the day after its rebalance."
     )

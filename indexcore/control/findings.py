@@ -106,7 +106,7 @@ class Findings:
 
 def completeness(found: Reconciliation, files: "Comparison | None") -> str:
     """The status if nothing differs. Without any official level, the provider's files decide."""
-    if files and files.awaited:
+    if files and (files.awaited or files.lacking):
         return INCOMPLETE
     if (
         files

@@ -2,13 +2,14 @@
 
 import datetime as dt
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from indexcore.arrays import as_date
 from indexcore.control.constituents import wording
-from indexcore.control.constituents.differences import PRO_FORMA, effects_of
+from indexcore.control.constituents.differences import PRO_FORMA, Difference, effects_of
 from indexcore.control.constituents.own_level import Fit, OwnLevel
 from indexcore.control.constituents.roots import Root
 from indexcore.control.findings import Alternative, Cause
@@ -165,6 +166,20 @@ class Causes:
         verb = "explains" if explains else "fits"
         predicate = f"{verb} the break: with the second source's, every level matches"
         return self._cause(changes, predicate, explains=explains, removes=1.0)
+
+    @staticmethod
+    def seconded(cause: Cause, differences: Sequence[Difference]) -> Cause:
+        """Says whose value is wrong, where the second source has one of the two."""
+        own = {
+            e.second_source
+            for e in differences
+            if (e.id, str(e.date)) == (cause.subject, cause.since)
+        }
+        if own not in ({"ours"}, {"theirs"}):
+            return cause
+        right, wrong = ("our", "the provider's") if own == {"ours"} else ("the provider's", "our")
+        said = f"The second source has {right} value, so {wrong} value is the one to correct."
+        return replace(cause, summary=f"{cause.summary} {said}")
 
     def of_the_level(self, found: OwnLevel, has_differences: bool) -> Cause:
         summary = wording.own_level(found, self._rules.decimals, has_differences)

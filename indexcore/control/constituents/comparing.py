@@ -30,7 +30,7 @@ from indexcore.control.constituents.trials import Trial
 from indexcore.control.constituents.wording import field_name, phrase
 from indexcore.control.findings import Cause
 from indexcore.control.late import late_inputs
-from indexcore.english import first_few
+from indexcore.english import counted, first_few
 from indexcore.formulas.rounding import round_half_away
 from indexcore.inputs.constituents.statements import Statement
 from indexcore.inputs.model import Series
@@ -46,6 +46,20 @@ _NOT_COMPARABLE = Notice(
     "field-not-compared",
     "ignored",
     "The {field} is not compared, because this calculation has no value that it could be.",
+)
+_BLANK = Notice(
+    "blank-values",
+    "ignored",
+    lambda field, count: (
+        f"The {field} is blank in {counted(count, 'row')}, and not compared there."
+    ),
+    warning=True,
+)
+_FEW_DECIMALS = Notice(
+    "level-too-coarse",
+    "ignored",
+    "The files' levels have fewer decimals than the index publishes, so they are not compared.",
+    warning=True,
 )
 _MOMENTS = {
     "open": "has the values of the close before, so it is read as an opening file. If it is meant "
@@ -81,7 +95,7 @@ def compare_files(
     A difference of an `accepted` day is no break, but still accounts for its echoes.
     """
     progress.report("Comparing with the provider's files")
-    stated = evidence.files.levels() if own_levels else None
+    stated = evidence.files.levels(done.definition.decimals) if own_levels else None
     return _Comparing(done, official, stated, evidence, tolerance).comparison(accepted, own_levels)
 
 
@@ -209,6 +223,7 @@ class _Comparing:
             differences = [
                 replace(e, second_source=second.whose(e.id, e.date, e.theirs)) for e in differences
             ]
+            causes = [words.seconded(each, differences) for each in causes]
             differences += second.differences(day)
         if not is_closed and second and not found and (mending := second.mending()):
             causes.insert(0, words.of_a_second_source(*mending))
@@ -255,6 +270,7 @@ class _Comparing:
             is_settled=is_settled,
             levels=trial.provider_levels,
             awaited=self._awaited(compared),
+            lacking=self._lacking(),
             unmatched=tuple(dict.fromkeys(self._unmatched)),
             given=self._given(rest),
             log=tuple(dict.fromkeys(self._log)),
@@ -341,7 +357,9 @@ class _Comparing:
             known = projected if statement.side == PRO_FORMA else compared
             days = as_days(sorted(set(np.unique(statement.dates)) - known))
             later = (days > done.days[-1]) | (days >= self._held_back_from)
-            if statement.side != PRO_FORMA and days.size:
+            if statement.side == PRO_FORMA:  # a desk compares it once we have selected too
+                later &= not self._evidence.pro_forma_day
+            elif days.size:
                 later &= done.definition.calendar().is_open(days)
             late |= (
                 set(days[later]) if not done.end else set(days[later & (days <= as_day(done.end))])
@@ -349,6 +367,13 @@ class _Comparing:
             if (unused := days[~np.isin(days, as_days(sorted(late)))]).size:
                 self._log.append(_OUTSIDE.about(_SUBJECT, days=tuple(unused.tolist())))
         return tuple(map(as_date, sorted(late)))
+
+    def _lacking(self) -> dt.date | None:
+        """The end that was asked for, if the daily files have nothing of it."""
+        daily, last = self._evidence.files.of("closing", "daily", "opening"), self._done.days[-1]
+        if self._done.end and daily and not any(last in each.dates for each in daily):
+            return as_date(last)
+        return None
 
     def _note(self, last: Trial) -> None:
         names = self._holdings.NAMES
@@ -362,6 +387,13 @@ class _Comparing:
             self._log.append(
                 _NOT_COMPARABLE.about(_SUBJECT, field=field_name(names.get(name, name)))
             )
+        for name, count in self._trial.tally.blank.items():
+            self._log.append(
+                _BLANK.about(_SUBJECT, field=field_name(names.get(name, name)), count=count)
+            )
+        files = self._evidence.files
+        if files.levels(0) and not files.levels(self._done.definition.decimals):
+            self._log.append(_FEW_DECIMALS.about(_SUBJECT))
         unusual = [
             each for each in self._trial.tally.covered if each.moment != MOMENTS[each.side][0]
         ]

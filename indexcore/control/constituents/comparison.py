@@ -64,6 +64,7 @@ class Comparison:
     is_settled: bool = False  # its causes leave nothing to diagnose
     levels: Series | None = None  # the official ones, and the files' on other days
     awaited: tuple[dt.date, ...] = ()  # days of files that our inputs do not reach yet
+    lacking: dt.date | None = None  # the end that was asked for, if it has no file
     unmatched: tuple[str, ...] = ()
     given: Given | None = None
     log: tuple[LogEntry, ...] = ()
@@ -109,7 +110,7 @@ class Comparison:
         """Of the files alone. A level that does not follow from them is a break too."""
         if self.breaks or self.own_level:
             return BREAK
-        return INCOMPLETE if self.awaited else MATCH
+        return INCOMPLETE if self.awaited or self.lacking else MATCH
 
     @property
     def has_statements(self) -> bool:
@@ -171,6 +172,7 @@ class Comparison:
                 for each in self.coverage
             ],
             "files_awaiting_inputs": list(map(str, self.awaited)),
+            "no_file": self.lacking and str(self.lacking),
             "unmatched": list(self.unmatched),
             "taken_as_given": list(given.fields) if given else [],
         }
@@ -183,6 +185,8 @@ class Comparison:
             lines.append(
                 ("Not compared", f"Our inputs do not reach the provider's files of {days}.")
             )
+        if self.lacking:
+            lines.append(("No file", f"The provider's files have nothing of {self.lacking}."))
         if self.unmatched:
             lines.append(("Not matched", first_few(self.unmatched, _LISTED)))
         if self.given:

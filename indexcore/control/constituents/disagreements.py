@@ -51,6 +51,7 @@ class Tally:
     covered: list[Covered] = field(default_factory=list)
     forms: dict[tuple[str, str], None] = field(default_factory=dict)  # unusual ones, with the field
     unknown: set[str] = field(default_factory=set)  # fields for which we have no values
+    blank: Counter[str] = field(default_factory=Counter)  # constituents without a value, by field
     is_rescaled: bool = False  # the holdings' common factor is no power of ten
 
     def add(self, other: "Tally", days: Dates) -> None:
@@ -62,6 +63,7 @@ class Tally:
         self.agreed += other.agreed
         self.forms |= other.forms
         self.unknown |= other.unknown
+        self.blank += other.blank
         self.is_rescaled |= other.is_rescaled
 
 
@@ -167,6 +169,11 @@ class _Comparison:
                 self._factor, sizes = reading.factor, reading
                 found.is_rescaled = bool((np.log10(reading.factor) % 1 > 1e-9).any())
             self._note(found, name, reading)
+            if self._statement.is_list and name != "cash":
+                is_blank = np.isnan(self._statement.values(name)[0]) & ~np.isnan(reading.ours)
+                found.blank[name] += int(
+                    (is_blank & (self._ours(self._lines.status, GONE) == MEMBER)).sum()
+                )
         if self._statement.is_list:
             found.disagreements += self._membership(sizes)
         days, counts = np.unique(self._dates, return_counts=True)
@@ -174,6 +181,7 @@ class _Comparison:
         found.covered = [
             Covered(day, side, self._moment, tuple(compared), int(rows))
             for day, rows in zip(days, counts, strict=True)
+            if compared or self._statement.is_list
         ]
         return found
 

@@ -109,8 +109,8 @@ _PHRASES: dict[str, Callable[[Change], str]] = {
         f"{value(c.theirs)})"
     ),
     "other-membership": lambda c: (
-        f"{c.subject} {'in' if c.theirs else 'out of'} the provider's index, and "
-        f"{'out of' if c.theirs else 'in'} ours,"
+        f"Another membership of {c.subject} "
+        f"(only {'the provider has' if c.theirs else 'we have'} it)"
     ),
     "other-unit": lambda c: f"{c.subject} in another unit (a fraction taken for percent)",
     "inverted-series": lambda c: f"{c.subject} inverted (quoted the other way round)",

@@ -136,10 +136,10 @@ class ProviderFiles:
     def of(self, *sides: Side) -> tuple[Statement, ...]:
         return tuple(each for each in self.statements if each.side in sides)
 
-    def levels(self) -> Series | None:
-        """The closing levels that the daily files state."""
+    def levels(self, decimals: int) -> Series | None:
+        """The closing levels that the daily files state, if they have that many decimals."""
         parts = [
-            each.rows.loc[each.rows["level"].notna(), ["date", "level"]]
+            each.rows.loc[each.rows[error_of("level")] < 10.0**-decimals, ["date", "level"]]
             for each in self.of("closing", "daily")
             if "level" in each.rows
         ]

@@ -89,6 +89,23 @@ def _series_of(fixings: RateFixings) -> Values:
     return np.append(names, names[-1:])
 
 
+def _implied_weights(
+    ours: Mapping[str, float], ratios: Mapping[str, float], error: float
+) -> dict[str, float]:
+    """The plainest weights in these ratios to ours, each of which may be off by `error`."""
+    total = sum(ratios[name] * weight for name, weight in ours.items())
+    exact = {name: ratios[name] * weight / total for name, weight in ours.items()}
+    kept = {name: w for name, w in ours.items() if abs(exact[name] - w) <= error * w}
+    others = {name: w for name, w in exact.items() if name not in kept}
+    if not others:
+        return exact
+    rest = 1 - sum(kept.values())
+    rounded = {name: simplest(w, error * w)[0] for name, w in others.items()}
+    if abs(sum(rounded.values()) - rest) > 1e-12:
+        rounded = {name: w * rest / sum(others.values()) for name, w in others.items()}
+    return {name: (kept | rounded)[name] for name in ours}
+
+
 class FundHoldings(Holdings[F], ABC):
     STEPS: ClassVar = (
         MEMBERSHIP, "weight", "shares", "hedged_price", "basket", "volatility", "exposure",
@@ -302,12 +319,9 @@ class FundHoldings(Holdings[F], ABC):
         lead = max(
             (each for each in own.values() if each.id in ours), key=lambda e: abs(e.ratio - 1)
         )
-        scaled = {name: own[name].ratio * w if name in own else w for name, w in ours.items()}
-        total = sum(scaled.values())
+        ratios = {name: own[name].ratio if name in own else 1.0 for name in ours}
         error = 2 * max(each.error / abs(each.theirs or 1) for each in own.values())
-        rounded = {name: simplest(w / total, error * w)[0] for name, w in scaled.items()}
-        exact = {name: w / total for name, w in scaled.items()}
-        weights = rounded if abs(sum(rounded.values()) - 1) < 1e-12 else exact
+        weights = _implied_weights(ours, ratios, error)
         for since in (None, as_date(found.date)):
             settings = {
                 f"components.{place}.weight" + f"@{since}" * bool(since): weight
@@ -322,7 +336,7 @@ class FundHoldings(Holdings[F], ABC):
                 settings=settings,
                 stated=(lead,),
                 implied=True,
-                imprecision=3 * imprecision(lead),
+                imprecision=len(ours) * imprecision(lead),
             )
 
     def inferred(self, found: Disagreement, every: Sequence[Disagreement]) -> Iterator[Change]:

@@ -11,7 +11,7 @@ from indexcore.formulas.volatility import lagged, window_volatility
 from indexcore.inputs.constituents.statements import INDEX, Statement, error_of
 from indexcore.inputs.model import Series
 from indexcore.methodologies.common.calculation import Calculation
-from indexcore.methodologies.common.holdings import Agreed, Levels, Pinned
+from indexcore.methodologies.common.holdings import Agreed, Levels, Pinned, code_of
 from indexcore.methodologies.fund_index.holdings import (
     INVERSE,
     NEXT_DAY,
@@ -30,6 +30,7 @@ _EARNING = "that of the shares that earned the day's return"
 _BEFORE = "that of the close before"
 _DRIFT = 10  # last digits, by which an anchored level may have left the provider's
 _DAYS_BEFORE = 260  # an anchor, on which a realised exposure is compared
+_IMPLIED = 2  # roundings of the shares: the provider's, and then ours
 _NO_BOUND = 1e-4  # of a last digit
 
 
@@ -49,8 +50,9 @@ class HedgedFundsHoldings(FundHoldings[HedgedFundsCalculation]):
 
     @cached_property
     def _weight_error(self) -> float:
-        """A rebuilt basket has unrounded shares."""
-        return weight_error(self.definition) * self.done.rebuilt
+        """A rebuilt basket has unrounded shares. Weights that shares imply are as uncertain."""
+        is_implied = any(each.code == code_of("weight") for each in self.changes)
+        return weight_error(self.definition) * (self.done.rebuilt + _IMPLIED * is_implied)
 
     def _doubt_of_the_volatility(self, growth_error: Floats) -> Floats:
         """As a share of it. A deviation moves by at most that of the errors (Minkowski)."""
@@ -129,7 +131,7 @@ class HedgedFundsHoldings(FundHoldings[HedgedFundsCalculation]):
 
     def steps(self, field: str) -> Iterator[Steps]:
         done = self.done
-        is_exact = "growth" if done.rebuilt else "level"
+        scale = "growth" if self._weight_error else "level"
         if field == "weight":
             yield from self._weight_forms()
         elif field == "shares" and not done.rebuilt:
@@ -137,10 +139,10 @@ class HedgedFundsHoldings(FundHoldings[HedgedFundsCalculation]):
             earned = form("those that earned the day's return", needs_agreement=True)
             yield Steps(self._by_place(ahead(done.units, -1)), earned)
         elif field == "hedged_price":
-            yield Steps(self._by_place(done.market.hedged), form(scale=is_exact))
+            yield Steps(self._by_place(done.market.hedged), form(scale=scale))
         elif field == "basket":
             basket = done.basket * np.cumprod(np.nan_to_num(self.growth / done.growth, nan=1.0))
-            yield Steps({INDEX: basket}, form(scale=is_exact), np.nancumsum(self._growth_error))
+            yield Steps({INDEX: basket}, form(scale=scale), np.nancumsum(self._growth_error))
         elif field == "volatility":
             yield from self.volatilities(self._doubt_of_the_volatility(self._growth_error))
         elif field == "exposure":

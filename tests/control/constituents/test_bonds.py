@@ -226,3 +226,9 @@ def test_a_second_source_shows_that_our_bid_is_wrong(rows):
         "SOLGGDP", ours, constituents=provider_files.everything(rows), second_source=second
     )
     assert (both.differences[0].second_source, both.query) == ("theirs", "")
+
+
+def test_a_blank_value_is_logged(rows):
+    theirs = provider_files.everything(rows)
+    theirs.loc[0, "price"] = None
+    assert "blank-values" in sides.codes(check("SOLGGDP", bonds(), theirs))

@@ -195,3 +195,24 @@ def test_the_workbook_shows_the_differences_and_is_signed_only_with_a_reason(run
     indexcore.sign(book, key, role="preparer", reason="Raised with the provider")
     verified = run("verify", book)
     assert "Provider's files" in verified.out
+
+
+def test_nothing_that_was_not_compared_passes_for_a_match():
+    data = funds("SFIFOC")
+    theirs = fund_file("SFIFOC", data, 2)
+    with pytest.raises(indexcore.InputError, match="no value to compare"):
+        check("SFIFOC", data, theirs[["Date", "Basket"]].tail(1))
+    today, levels = theirs["Date"].iloc[-1], theirs.set_index("Date")["Level"]
+    stale = check("SFIFOC", data, theirs.head(1), official=levels, end=today)
+    assert (stale.status, stale.as_dict()["no_file"]) == ("incomplete", f"{today:%Y-%m-%d}")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("more", [1 / 30, 0.04321987])
+def test_other_weights_are_implied_by_rounded_shares(more):
+    data, weight = funds("SOBGFDVT"), 1 / 6
+    settings = {"components.1.weight": weight + more, "components.2.weight": weight - more}
+    outcome = check("SOBGFDVT", data, fund_file("SOBGFDVT", data, 5, settings))
+    (cause,) = outcome.causes
+    assert (cause.code, cause.explains) == ("other-weight", True)
+    assert abs(cause.theirs - weight) == pytest.approx(more, abs=2e-4)

@@ -96,7 +96,7 @@ def test_an_ambiguous_date_is_refused(tmp_path):
 def test_the_level_above_the_table_is_read_and_a_total_is_not(tmp_path):
     statement = one(tmp_path, f"Index level,1234.56\n\n{TWO_BONDS}Total,,100\n")
     assert statement.rows["id"].tolist() == [BUND, OAT, INDEX]
-    assert read(tmp_path).levels().values.tolist() == [1234.56]
+    assert read(tmp_path).levels(2).values.tolist() == [1234.56]
 
 
 def test_a_folder_may_hold_other_indices_and_both_kinds_of_file(tmp_path):

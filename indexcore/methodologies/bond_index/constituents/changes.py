@@ -1,6 +1,5 @@
 """What may lie behind a difference in a bond index: a value, an amount, a factor or an event."""
 
-import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -12,8 +11,13 @@ import pandas as pd
 from indexcore.arrays import DAY, Floats, as_date, as_day, as_days
 from indexcore.bonds.dates import numbered
 from indexcore.inputs.constituents.statements import CASH
-from indexcore.inputs.model import MarketData
 from indexcore.methodologies.bond_index.constituents import lines
+from indexcore.methodologies.bond_index.constituents.omissions import (
+    MOST_TRIED,
+    editing,
+    missed_coupons,
+    missed_events,
+)
 from indexcore.methodologies.bond_index.constituents.recalculated import (
     OfAComposition,
     OfADay,
@@ -27,7 +31,6 @@ from indexcore.methodologies.common.holdings import (
     MEMBERSHIP,
     Change,
     Disagreement,
-    Edit,
     InputValue,
     code_of,
     entering,
@@ -37,18 +40,6 @@ from indexcore.methodologies.common.holdings import (
 )
 
 SIZES = ("holding", "market_value", "weight")  # the fields that show how much is held
-_MOST_TRIED = 3  # of each kind of change
-
-
-def _with(name: str, change: Any) -> Edit:
-    """Changes one table, which may be absent."""
-
-    def edit(data: MarketData) -> MarketData:
-        table = change(old := data.tables.get(name))
-        table.attrs = {} if old is None else old.attrs
-        return replace(data, tables={**data.tables, name: table})
-
-    return edit
 
 
 class Around:
@@ -255,8 +246,8 @@ class Around:
             imprecision=min(share * ratio / abs(ratio - 1), 1.0) if ratio != 1 else 0.0,
         )
         if np.isfinite(theirs) and theirs > 0:
-            yield replace(change, edit=_with("amounts", from_then), first=self._first_return)
-            yield replace(change, edit=_with("amounts", throughout), first=None)
+            yield replace(change, edit=editing("amounts", from_then), first=self._first_return)
+            yield replace(change, edit=editing("amounts", throughout), first=None)
 
     def reweighings(self) -> Iterator[Change]:
         """The roots of other holdings: one bond's amount, or one country's weight."""
@@ -283,13 +274,13 @@ class Around:
                 bonds
             ].max():
                 whole.append(bonds)
-        for _, at, against, peer in sorted(odd, reverse=True)[:_MOST_TRIED]:
+        for _, at, against, peer in sorted(odd, reverse=True)[:MOST_TRIED]:
             lead = known[at] or found._replace(id=self._universe.isin[own.bonds[at]])
             lead = lead._replace(subject=lead.id)
             for change in self._amounts(lead, against, error[peer] or error.max()):
                 yield change if known[at] else replace(change, stated=())
         whole.sort(key=lambda bonds: -abs(np.log(ratio[bonds[0]])))
-        for bonds in whole[:_MOST_TRIED] if len(whole) and max(map(len, whole)) > 1 else ():
+        for bonds in whole[:MOST_TRIED] if len(whole) and max(map(len, whole)) > 1 else ():
             best = bonds[np.argmin(error[bonds])]
             yield self._country_weight(known[best], bonds, ratio[best])
 
@@ -331,7 +322,7 @@ class Around:
         own, country = self.composition, self._universe.country
         entrants = [e for e in self._same_day if e.field == MEMBERSHIP and e.holding > 0]
         ratios = {each.id: each.ratio for each in self._same_day if each.field == "holding"}
-        for each in entrants[:_MOST_TRIED]:
+        for each in entrants[:MOST_TRIED]:
             bond = int(self._universe.positions([each.id])[0])
             if bond < 0 or not (ours := own.choice.amounts[bond]) > 0:
                 continue
@@ -400,80 +391,5 @@ class Around:
             theirs=None if np.isnan(price) else price,
             day=as_date(day),
             first=day,
-            edit=_with("events", lambda old: pd.concat([old, new], ignore_index=True)),
+            edit=editing("events", lambda old: pd.concat([old, new], ignore_index=True)),
         )
-
-
-def missed_events(done: Any, isins: set[str] | None, until: np.datetime64) -> Iterator[Change]:
-    """The newest events up to a day, of these bonds or of any."""
-    if (table := done.data.tables.get("events")) is None:
-        return
-    wanted = as_days(table["date"]) <= until
-    if isins is not None:
-        wanted &= (table["isin"].isin(isins) | table["new_isin"].isin(isins)).to_numpy()
-    for event in table[wanted].sort_values("date").tail(_MOST_TRIED).itertuples():
-        own = {"date": event.date, "isin": event.isin, "event": event.event}
-
-        def without(old: pd.DataFrame, own: dict[str, Any] = own) -> pd.DataFrame:
-            return old[~(old[list(own)] == pd.Series(own)).all(axis=1)].reset_index(drop=True)
-
-        day: dt.date = event.date.date()
-        yield Change(
-            code="their-missed-event",
-            subject=event.isin,
-            ours=event.event,
-            day=day,
-            first=as_day(day),
-            edit=_with("events", without),
-        )
-
-
-def missed_coupons(
-    recalculated: Recalculated, at: int, day: np.datetime64, isin: str, gap: float | None
-) -> Iterator[Change]:
-    """Coupons that count on that day: one bond's, or those nearest in size to a `gap` in value."""
-    valued, universe = recalculated.valued(at), recalculated.done.method.universe
-    period = valued.period
-    row = int(np.searchsorted(period.days, numbered(day)))
-    since = row if recalculated.done.method.REINVESTS_DAILY else 0
-    counted = valued.coupon[since : row + 1].sum(axis=0) + valued.cpadj[row]
-    lots = np.flatnonzero(counted > 0)
-    if gap is None:
-        lots = lots[universe.isin[period.bonds[lots]] == isin]
-    else:
-        worth = (counted * period.holding * valued.marks.fx[row] / PAR)[lots]
-        lots = lots[np.argsort(np.abs(worth + gap))[:_MOST_TRIED]]
-    for lot in lots:
-        bonds = period.bonds[lot : lot + 1]
-        paid = np.flatnonzero(valued.coupon[: row + 1, lot] > 0)
-        coming = universe.coupons.end[universe.coupons.rows(bonds, period.days[row : row + 1])][0]
-        due = date_of(period.days[paid[-1]] if paid.size and not valued.cpadj[row, lot] else coming)
-        name, known = universe.isin[bonds[0]], recalculated.done.definition.missed_coupons
-        yield Change(
-            code="their-missed-coupon",
-            subject=name,
-            ours=float(counted[lot]),
-            theirs=0.0,
-            day=due,
-            first=as_day(due) - 31 * DAY,  # it may have been ex-dividend
-            settings={"missed_coupons": [*known, f"{name}:{due}"]},
-        )
-
-
-def bid_for_ask(rebalance_day: int) -> Change:
-    day = date_of(rebalance_day)
-
-    def at_the_bid(prices: pd.DataFrame) -> pd.DataFrame:
-        return prices.assign(
-            ask=prices["ask"].mask(prices["date"] == pd.Timestamp(day), prices["bid"])
-        )
-
-    return Change(
-        code="their-bid-for-ask",
-        subject="entries_at",
-        ours="ask",
-        theirs="bid",
-        day=day,
-        first=as_day(day) + DAY,
-        edit=_with("prices", at_the_bid),
-    )

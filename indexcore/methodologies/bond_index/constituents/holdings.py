@@ -10,7 +10,7 @@ import pandas as pd
 from indexcore.arrays import DAY, Dates, as_days
 from indexcore.bonds.dates import numbered
 from indexcore.methodologies.bond_index.calculation import BondCalculation
-from indexcore.methodologies.bond_index.constituents import changes, lines
+from indexcore.methodologies.bond_index.constituents import changes, lines, omissions
 from indexcore.methodologies.bond_index.constituents.recalculated import Recalculated
 from indexcore.methodologies.bond_index.constituents.rulings import Judged, Rules, ruling
 from indexcore.methodologies.bond_index.recalculation import Recalculator
@@ -75,7 +75,7 @@ class BondHoldings(Holdings[BondCalculation[Any]]):
         days = np.append(original.days[earlier], part.done.days)
         levels = np.append(original.unrounded[earlier], part.unrounded)
         return Levels(
-            definition=original.definition.model_copy(update=self._calendar),
+            definition=self.definition,
             data=original.data,
             end=original.end,
             days=days,
@@ -83,10 +83,6 @@ class BondHoldings(Holdings[BondCalculation[Any]]):
             log=(),
             growth_of_the_first=levels / levels[0],
         )
-
-    @property
-    def _calendar(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self.definition).items() if name != "anchor"}
 
     def terms(self) -> pd.DataFrame:
         table = self.original.method.universe.table
@@ -130,9 +126,9 @@ class BondHoldings(Holdings[BondCalculation[Any]]):
         at, row = done.period_of(day), int(np.searchsorted(done.days, day))
         totals = done.totals
         worth = (totals.market_value[row] + totals.cash[row]) / done.unrounded[row]
-        yield from changes.missed_coupons(self.recalculated, at, day, "", gap * worth)
-        yield changes.bid_for_ask(int(done.rebalance_days[at]))
-        yield from changes.missed_events(done, None, day)
+        yield from omissions.missed_coupons(self.recalculated, at, day, "", gap * worth)
+        yield omissions.bid_for_ask(int(done.rebalance_days[at]))
+        yield from omissions.missed_events(done, None, day)
 
     def rules(self) -> Rules:
         """The methodology's own reasons for leaving a bond out."""
