@@ -3,6 +3,7 @@
 Each break has one new official level, and a fault of `benchmarks.faults`. The files are those of
 the last 20 days, as a desk has them, and then that day's alone. The seed also makes the simulated
 data. PART is a pattern that picks some tickers or kinds of fault, or "clean" or "speed".
+Ctrl+C prints the tables so far.
 """
 
 import re
@@ -10,7 +11,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -27,7 +30,7 @@ from indexcore.control.checking import calculated
 from indexcore.control.findings import Cause
 from indexcore.control.reconcile import aligned
 from indexcore.inputs.loading import load
-from indexcore.inputs.model import Series
+from indexcore.inputs.model import MarketData, Needs, Series
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.bond_index.demo_universe import simulated_universe
 from indexcore.methodologies.common.parameters import with_settings
@@ -127,9 +130,25 @@ def _in_the_data(ours: Data, theirs: Data) -> Iterator[Truth]:
         yield Truth(("their-missed-event" if row["side"] == "left_only" else kind,), row["isin"])
 
 
+@cache
+def _clean_inputs(clean: Scene) -> MarketData:
+    return load(clean.data, clean.definition.needs())
+
+
+def _inputs(clean: Scene, side: Side, last: pd.Timestamp = pd.Timestamp.max) -> MarketData:
+    """What is known on the morning after `last`. Bond tables are read only once, to save time."""
+    needs, read = clean.definition.needs(), _clean_inputs(clean)
+    data = side.edit({**clean.data, **read.tables})
+    if data.get("events") is not read.tables.get("events"):
+        data |= load(side.edit(clean.data), needs).tables
+    dated = ("fx", "prices", "amounts", "events")
+    data |= {name: data[name][data[name]["date"] <= last] for name in dated if name in data}
+    series = load({"fx": data["fx"]}, Needs(needs.series)).series if needs.series else {}
+    return MarketData(series, {name: data[name] for name in read.tables})
+
+
 def _calculated(clean: Scene, side: Side) -> Any:
-    definition = with_settings(clean.definition, side.settings)
-    return catalogue.calculate(definition, load(side.edit(clean.data), definition.needs()))
+    return catalogue.calculate(with_settings(clean.definition, side.settings), _inputs(clean, side))
 
 
 def _checks(clean: Scene, fault: Fault, anchored: bool) -> Iterator[tuple[int, indexcore.Check]]:
@@ -140,13 +159,8 @@ def _checks(clean: Scene, fault: Fault, anchored: bool) -> Iterator[tuple[int, i
     levels = (levels + (levels.index == fault.day) * fault.level_error)[:newest].round(2)
     if len(levels) < 3:
         return
-    dated = ("fx", "prices", "amounts", "events")
-    data = {
-        n: t[t["date"] <= newest] if n in dated else t
-        for n, t in fault.ours.edit(clean.data).items()
-    }
     given: dict[str, Any] = {
-        "data": load(data, clean.definition.needs()),
+        "data": _inputs(clean, fault.ours, newest),
         "official": levels.tail(1 + anchored),
         "settings": fault.ours.settings,
         "anchor": levels.index[-2].date() if anchored else None,
@@ -181,26 +195,20 @@ def _matches(
 
 
 def outcomes(seed: int, draws: int, only: str) -> Iterator[dict[str, Any]]:
-    for ticker, anchored in product(indexcore.list_indices()["ticker"], (False, True)):
-        for number, (kind, planter) in enumerate(PLANTERS.items()):
-            random = np.random.default_rng([seed, number, anchored, *ticker.encode()])
-            for _ in range(draws * bool(re.search(only, f"{ticker} {kind}"))):
-                clean = scene(ticker, seed)
-                if fault := planter(clean, random, pick(random, clean.days[_MARGIN:-5])):
-                    try:
-                        for days, check in _checks(clean, fault, anchored):
-                            case = {
-                                "days of files": days,
-                                "fault": kind,
-                                "index": ticker,
-                                "anchored": anchored,
-                            }
-                            yield case | _scored(clean, fault, check, case)
-                    except indexcore.InputError as error:
-                        print(
-                            f"Refused: {ticker}, {kind}, {fault.day:%Y-%m-%d}: {error}",
-                            file=sys.stderr,
-                        )
+    """In a random order, so that a run that is stopped early is still a fair sample."""
+    every = product(indexcore.list_indices()["ticker"], PLANTERS, (False, True), range(draws))
+    cases = [each for each in every if re.search(only, f"{each[0]} {each[1]}")]
+    for number in np.random.default_rng(seed).permutation(len(cases)).tolist():
+        ticker, kind, anchored, _ = cases[number]
+        clean, random = scene(ticker, seed), np.random.default_rng([seed, number])
+        if not (fault := PLANTERS[kind](clean, random, pick(random, clean.days[_MARGIN:-5]))):
+            continue
+        try:
+            for days, check in _checks(clean, fault, anchored):
+                case = {"days of files": days, "fault": kind, "index": ticker, "anchored": anchored}
+                yield case | _scored(clean, fault, check, case)
+        except indexcore.InputError as error:
+            print(f"Refused: {ticker}, {kind}, {fault.day:%Y-%m-%d}: {error}", flush=True)
 
 
 def _scored(
@@ -283,7 +291,10 @@ def main(seed: int = 1, draws: int = 6, only: str = "") -> None:
             f"{bonds} bonds: {without:.3f} s without the file, and "
             f"{with_it / without - 1:+.1%} with it\n"
         )
-    if not len(results := pd.DataFrame(outcomes(seed, draws, only))):
+    found: list[dict[str, Any]] = []
+    with suppress(KeyboardInterrupt):
+        found += outcomes(seed, draws, only)
+    if not len(results := pd.DataFrame(found)):
         return
     counts = list(results.columns[results.columns.get_loc("breaks") :])
     for days, rows in results.groupby("days of files", sort=False):

@@ -19,6 +19,7 @@ from indexcore.methodologies.common.holdings import Change, Disagreement, Holdin
 from indexcore.methodologies.common.parameters import alternatives, parameters
 from indexcore.methodologies.common.variation import Among, Neighbours
 
+_TIPPED = 3  # last digits, at most
 _SAFETY = 3  # a volatility is not linear in a price
 _HOLIDAYS_TRIED = 4
 
@@ -84,8 +85,11 @@ class Trial:
     def points_open(self) -> float:
         if not self.before:
             return 0.0
-        largest = float(np.abs(self.moves[1]).max(initial=0.0))
-        return self.before.points_open + largest * self.holdings.changes[-1].imprecision
+        moves, share = self.moves[1], self.holdings.changes[-1].imprecision
+        own, rules = np.abs(moves).max(initial=0.0) * share, self.holdings.definition
+        if rules.carry == "rounded":  # each day's doubt can tip a rounding, which then stays
+            own += min(np.abs(np.diff(moves)).sum() * share, _TIPPED * 10.0**-rules.decimals)
+        return self.before.points_open + float(own)
 
     def reconciled(self, levels: Calculation[Any]) -> Reconciliation | None:
         """None if the provider has no level of any of our days."""

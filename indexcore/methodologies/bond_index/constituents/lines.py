@@ -91,11 +91,11 @@ def _held(recalculated: Recalculated, day: np.datetime64, moment: Moment) -> Day
         "paid": payments[-1] * is_close,
         "received": payments.sum(axis=0),
         "nominal": period.holding,
-        "before": method.attribution(valued).weight[row - 1] if row else unknown * np.nan,
+        "before": recalculated.weights(at)[row - 1] if row else unknown * np.nan,
         "day": np.full(len(price), period.days[row]),
         "factor": _factor(recalculated, composition, period.bonds),
     }
-    cash = method.totals(valued).cash[row - 1] if row and payments.any() else 0.0
+    cash = recalculated.totals(at).cash[row - 1] if row and payments.any() else 0.0
     return _by_bond(period.bonds[bought], {n: own[bought] for n, own in lots.items()}, cash)
 
 

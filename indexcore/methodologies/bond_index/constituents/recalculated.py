@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -40,13 +40,15 @@ class Recalculated:
         self.done, self._universe = done, done.method.universe
         self._of_days = [each for each in overlays if isinstance(each, OfADay)]
         self._of_compositions = [each for each in overlays if isinstance(each, OfAComposition)]
-        self._valued: dict[int, BondDays] = {}
+        self.valued, self.composition = cache(self._value), cache(self._composition)
+        self.totals = cache(lambda at: done.method.totals(self.valued(at)))
+        self.weights = cache(lambda at: done.method.attribution(self.valued(at)).weight)
 
     def _changes(self, at: int) -> list[OfAComposition]:
         day = self.done.rebalance_days[at]
         return [each for each in self._of_compositions if each.rebalance_day == day]
 
-    def composition(self, at: int) -> Composition | None:
+    def _composition(self, at: int) -> Composition | None:
         done = self.done
         own = done.compositions[at] if at < len(done.compositions) else done.upcoming
         if own is None or not (changes := self._changes(at)):
@@ -69,11 +71,6 @@ class Recalculated:
         names, totals = [country.names[code] for code in codes], np.bincount(member_of, values)
         factor = method.factors(own.rebalance, names, totals.astype(float), Notes())["factor"]
         return np.asarray(amounts * factor[member_of])
-
-    def valued(self, at: int) -> BondDays:
-        if at not in self._valued:
-            self._valued[at] = self._value(at)
-        return self._valued[at]
 
     def _value(self, at: int) -> BondDays:
         done, rules = self.done, self.done.definition
@@ -105,7 +102,7 @@ class Recalculated:
         for at, period in enumerate(done.periods):
             growth = done.totals.growth[edges[at] + 1 : edges[at + 1] + 1]
             if self._changes(at) or any(each.day in period.days for each in self._of_days):
-                growth = done.method.totals(self.valued(at)).growth[0 if at else done.lead :]
+                growth = self.totals(at).growth[0 if at else done.lead :]
             if growth.size:
                 levels.append(done.method.chain(levels[-1][-1], growth, bool(at) or not done.lead))
         return np.concatenate(levels)
