@@ -252,7 +252,7 @@ def one_more_day(scratch: Path) -> Iterator[object]:
     entry = {"index": "SOLGGDP", "data": "data", "official": "official.csv"}
     shutil.copytree(whole, data, ignore=shutil.ignore_patterns("prices.csv"))
     (scratch / "desk.toml").write_text(tomli_w.dumps({"format": 1, "indices": [entry]}), "utf-8")
-    table, days = csv.read_csv(whole / "prices.csv"), levels.index.date
+    table, days = csv.read_csv(whole / "prices.csv"), pd.DatetimeIndex(levels.index).date
 
     def deliver(first: dt.date, last: dt.date) -> tuple[str | Path, ...]:
         rows = table.filter((pc.field("date") >= first) & (pc.field("date") <= last))

@@ -45,7 +45,7 @@ class GdpTable:
         self._gdp, self._base = table["gdp"].to_numpy(float), base[rows]
         self._year, self._available = year[rows], numbered(available[rows])
         self._country, self._names = pd.factorize(table["country"].to_numpy(object)[rows])
-        self._windows: dict[tuple[int | str, ...], GdpWindow] = {}
+        self._windows: dict[tuple[object, ...], GdpWindow] = {}
 
     def window(self, countries: list[str], day: int) -> GdpWindow:
         """The years up to the latest that every country has, all in the dollars of one year.

@@ -4,7 +4,7 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from itertools import chain, islice, repeat
 from math import isfinite
 from typing import Any
@@ -108,14 +108,13 @@ def _contents(sheet: TableSheet, column: Column, number: int, restyled: list[Row
 
     def listed() -> Iterator[str]:
         nonlocal above
-        read = cache(_read)
         for row, value in enumerate(chain(cells.values, repeat(None, len(cells.own_formulas)))):
             if type(value) is float:
                 content, style = f"n{value + 0:.15g}" if isfinite(value) else "", cells.value_style
             elif row < len(cells.values):
-                content, style = read(cells.spelt(value))
+                content, style = _read(cells.spelt(value))
             else:
-                content, style = read(cells.own_formulas[row - len(cells.values)])
+                content, style = _read(cells.own_formulas[row - len(cells.values)])
             if style != above and content:
                 above = styled(row, style)
             yield content
@@ -127,6 +126,7 @@ def _contents(sheet: TableSheet, column: Column, number: int, restyled: list[Row
     return chain(listed(), filled.over(cells.filled_rows))
 
 
+@lru_cache(maxsize=2**14)  # dates and ISINs recur, also from sheet to sheet
 def _read(xml: str) -> tuple[str, str]:
     """A cell's content and style, from its XML after its address."""
     if (cell := cell_of(xml)) is None:
