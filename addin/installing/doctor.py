@@ -10,10 +10,14 @@ from pathlib import Path
 from indexcore.errors import InputError
 
 from ..building.target import Target, dll_name, target_of
-from . import installation, windows
+from . import installation, program_folder, windows
 
 _REINSTALL = "Close Excel and run `indexcore-addin install`."
-_PATIENCE = 180  # seconds; a virus scanner makes the first start slow
+_UNPACK_AGAIN = (
+    "Unpack the bundle again, and run its install.cmd. If that does not help, ask your IT "
+    "department whether its files are blocked."
+)
+_PATIENCE = 600  # seconds; a virus scanner makes the first start slow
 
 # Run by the add-in's interpreter, which need not be this one.
 _PROBE = (
@@ -45,13 +49,19 @@ def examine(addin: Path | None) -> Iterator[Check]:
         yield Check("add-in", False, f"{error} {_REINSTALL}")
         return
     yield _visible(addin)
+    yield from examine_link(addin)
+    if on_windows:
+        yield from defenders_rules(target)
+
+
+def examine_link(addin: Path) -> Iterator[Check]:
+    """From the add-in's Python to a function's answer."""
+    target, on_windows = target_of(addin), installation.on_windows()
     environment = windows.environment_of_excel() if on_windows else None
     parts = [*_interpreter(target, environment), _dlls(target)]
     yield from parts
-    if on_windows:
-        if all(part.passed for part in parts):
-            yield _link(addin, target, environment)
-        yield from _defender(target)
+    if on_windows and all(part.passed for part in parts):
+        yield _link(addin, target, environment)
 
 
 def _visible(addin: Path) -> Check:
@@ -92,7 +102,7 @@ def _interpreter(target: Target, environment: dict[str, str] | None) -> Iterator
     if pywin32 == "True":
         yield Check("pywin32", True, "loads")
     else:
-        advice = _conda_advice(python) or "Run `pip install --upgrade pywin32`."
+        advice = _own_advice(python) or "Run `pip install --upgrade pywin32`."
         yield Check("pywin32", False, f"it does not load. {advice}")
 
 
@@ -107,13 +117,20 @@ def _refuse_foreign_letters(python: str) -> None:
 
 
 def _way_to_load(python: str, error: Exception) -> str:
-    if "No module named" in str(error):
+    if "No module named" in str(error) and not _is_bundled(python):
         return "Install indexcore again, in that Python itself: Excel sets no PYTHONPATH."
-    return _conda_advice(python) or "Install indexcore again."
+    return _own_advice(python) or "Install indexcore again."
 
 
-def _conda_advice(python: str) -> str:
+def _is_bundled(python: str) -> bool:
+    return program_folder.is_ours(Path(python).parent)
+
+
+def _own_advice(python: str) -> str:
+    """For the bundle's Python, which has no pip, and for conda's."""
     home = Path(python).parent
+    if _is_bundled(python):
+        return _UNPACK_AGAIN
     if not (home / "conda-meta").is_dir():
         return ""
     return (
@@ -127,9 +144,10 @@ def _dlls(target: Target) -> Check:
     """Excel needs the one of its own width, which need not be Python's."""
     names = [dll_name(bits, target.xlwings) for bits in (32, 64)]
     if lacking := [name for name in names if not _is_program(Path(target.dll_folder, name))]:
+        advice = f"Run `pip install --force-reinstall --no-deps xlwings`. {_REINSTALL}"
         detail = (
             f"{target.dll_folder} lacks {' and '.join(lacking)}, or the file is damaged. "
-            f"Run `pip install --force-reinstall --no-deps xlwings`. {_REINSTALL}"
+            f"{_UNPACK_AGAIN if _is_bundled(target.interpreter) else advice}"
         )
         return Check("DLL", False, detail)
     return Check("DLL", True, f"{' and '.join(names)} in {target.dll_folder}")
@@ -156,7 +174,7 @@ def _link(addin: Path, target: Target, environment: dict[str, str] | None) -> Ch
     return Check("link", True, "Python starts as Excel starts it, and IDX_EXPOSURE answers")
 
 
-def _defender(target: Target) -> Iterator[Check]:
+def defenders_rules(target: Target) -> Iterator[Check]:
     """These rules hold for Office alone, so the link can work here and fail in Excel."""
     for rule in windows.blocking_rules():
         detail = (

@@ -1,4 +1,4 @@
-"""The installed wheel on Windows itself, with nothing patched. `.ci/windows` runs these."""
+"""The installed bundle on Windows itself, with nothing patched. `.ci/windows` runs these."""
 
 import os
 import subprocess
@@ -30,11 +30,9 @@ def command():
 
 
 @pytest.fixture(scope="session")
-def installed(command):
-    done = command("indexcore-addin", "install")
-    addin = Path(os.environ["APPDATA"], "Microsoft", "Excel", "XLSTART", "indexcore.xlam")
-    assert (done.status, f"Installed {addin}" in done.output) == (0, True), done.output
-    return addin
+def installed():
+    """The add-in, which install.cmd has put there."""
+    return Path(os.environ["APPDATA"], "Microsoft", "Excel", "XLSTART", "indexcore.xlam")
 
 
 @pytest.fixture

@@ -1,11 +1,14 @@
-"""The commands, as the programs that pip makes of them."""
+"""The commands, as the programs that the bundle installs."""
 
 import dataclasses
 import shutil
+import sys
 import winreg
+from importlib.metadata import distributions, version
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from indexcore_addin.building import xlam
 from indexcore_addin.building.target import dll_name, target_of
@@ -36,12 +39,36 @@ def test_a_morning_from_the_check_to_the_signature(command, folder):
     assert command("indexcore", "check", "SFIFOC", *inputs, "--set", "fee=20%").status == 1
 
 
-def test_doctor_calls_a_function_and_ignores_the_terminals_environment(command, installed, folder):
-    """A sitecustomize on PYTHONPATH stops every Python that the doctor lets inherit it."""
-    trap = "import os, sys\nif sys.flags.safe_path: os._exit(3)\n"
-    (folder / "sitecustomize.py").write_text(trap, encoding="ascii")
-    done = command("indexcore-addin", "doctor", PYTHONPATH=str(folder))
+def test_a_desks_morning(command, folder):
+    done = command("indexcore", "morning", sample.desk(folder), "--date", SECOND)
+    assert (done.status, "1 match" in done.output) == (0, True), done.output
+
+
+def test_doctor_calls_a_function_whatever_other_python_there_is(command, folder):
+    (folder / "sitecustomize.py").write_text("import os; os._exit(3)", encoding="ascii")
+    done = command("indexcore-addin", "doctor", PYTHONPATH=str(folder), PYTHONHOME=str(folder))
     assert (done.status, "ok       link:" in done.output) == (0, True), done.output
+    assert f"interpreter: {sys.executable}" in done.output
+
+
+def test_excel_has_the_accounts_environment_with_the_commands_on_its_path(monkeypatch):
+    monkeypatch.setenv("VIRTUAL_ENV", "of the terminal")
+    found = {name.upper(): text for name, text in windows.environment_of_excel().items()}
+    assert "VIRTUAL_ENV" not in found
+    assert found["PATH"].split(";").count(str(Path(sys.prefix, "Scripts"))) == 1
+
+
+def test_the_bundle_has_all_that_windows_needs_and_each_licence():
+    bundled = list(distributions(path=[str(Path(sys.prefix, "Lib", "site-packages"))]))
+    needs = [Requirement(line) for each in bundled for line in each.requires or ()]
+    for need in needs:
+        if not need.marker or need.marker.evaluate({"extra": ""}):
+            (found,) = distributions(name=need.name, path=[f"{sys.prefix}/Lib/site-packages"])
+            assert found.version in need.specifier
+    licences = {path.stem for path in Path(sys.prefix, "licences").iterdir()}
+    parts = {f"{each.name} {each.version}" for each in bundled if each.name != "indexcore"}
+    assert {"Python", f"pywin32 {version('pywin32')}", *parts} <= licences
+    assert not Path(sys.prefix, "Lib", "site-packages", "xlwings", "pro").exists()
 
 
 def test_doctor_finds_a_dll_that_looks_whole_and_does_not_load(installed, tmp_path):
