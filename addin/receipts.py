@@ -27,7 +27,7 @@ def _keep(rows: Any) -> Any:
 keep = xlwings.arg("rows", ExactValues, has_formats=False)(_keep)
 
 
-def redeem(written: str) -> Table | None:
+def resolve(written: str) -> Table | None:
     """None if the text is no receipt."""
     if not written.startswith(_PREFIX):
         return None

@@ -1,6 +1,6 @@
 """The reason behind an error value."""
 
-from ..worksheet import stock
+from ..worksheet import plain_xlwings
 from ..worksheet.cells import Cells
 from ..worksheet.registry import Argument, worksheet_function
 from ..worksheet.results import Grid
@@ -19,4 +19,4 @@ def IDX_LAST_ERROR(cell: Cells) -> Grid:
     It is empty if the cell's functions succeeded. It also sees a failure that `IFERROR` caught.
     """
     # Only stock xlwings comes here: the add-in's VBA keeps its own reasons.
-    return [[stock.reasons.get(cell.rows[0][0] if cell.rows else None, "")]]
+    return [[plain_xlwings.reasons.get(cell.rows[0][0] if cell.rows else None, "")]]

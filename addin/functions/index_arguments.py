@@ -70,7 +70,7 @@ def _points(cell: Any) -> float:
 
 
 def _source(cells: Cells) -> Path | Table:
-    return (receipts.redeem(cells.one(text)) or _path(cells)) if cells.single else Table.of(cells)
+    return (receipts.resolve(cells.one(text)) or _path(cells)) if cells.single else Table.of(cells)
 
 
 def _index(index: Cells) -> str:

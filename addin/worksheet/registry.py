@@ -9,7 +9,7 @@ import xlwings
 
 from indexcore.errors import InputError
 
-from . import stock
+from . import plain_xlwings
 from .callers import CallerReader, Description, Place
 from .cells import Cells
 from .failures import failure
@@ -134,9 +134,9 @@ def _for_xlwings(function: WorksheetFunction, body: Body) -> Callable[..., Any]:
         except Exception as error:
             if place is None:
                 raise failure(function.name, error) from None
-            return stock.failed(place, function.name, error, given)
+            return plain_xlwings.failed(place, function.name, error, given)
         if place is not None:
-            stock.succeeded(place, function.name)
+            plain_xlwings.succeeded(place, function.name)
         return result
 
     exposed: Any = call
