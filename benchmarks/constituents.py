@@ -1,8 +1,9 @@
 """`python -m benchmarks.constituents [SEED [DRAWS [PART]]]`: a morning with the provider's files.
 
 Each break has one new official level, and a fault of `benchmarks.faults`. The files are those of
-the last 20 days, as a desk has them, and then that day's alone. The seed also makes the simulated
-data. PART is a pattern that picks some tickers or kinds of fault, or "clean" or "speed".
+the last 20 days, as a desk has them, and for the first of the DRAWS also that day's alone.
+The seed also makes the simulated data. PART is a pattern that picks some tickers or kinds of fault,
+or "clean" or "speed".
 Ctrl+C prints the tables so far.
 """
 
@@ -10,7 +11,7 @@ import re
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
@@ -151,7 +152,9 @@ def _calculated(clean: Scene, side: Side) -> Any:
     return catalogue.calculate(with_settings(clean.definition, side.settings), _inputs(clean, side))
 
 
-def _checks(clean: Scene, fault: Fault, anchored: bool) -> Iterator[tuple[int, indexcore.Check]]:
+def _checks(
+    clean: Scene, fault: Fault, anchored: bool, counts: Sequence[int]
+) -> Iterator[tuple[int, indexcore.Check]]:
     """Nothing if the level of the fault's first day matches."""
     theirs = _calculated(clean, fault.theirs)
     levels = pd.Series(theirs.published, pd.DatetimeIndex(theirs.days))
@@ -175,7 +178,7 @@ def _checks(clean: Scene, fault: Fault, anchored: bool) -> Iterator[tuple[int, i
         rows = provider_files.fund_rows(theirs, days)
         rows = rows.assign(Level=rows["Date"].map(levels))
     with tempfile.TemporaryDirectory() as folder:
-        for count in DAYS_OF_FILES:
+        for count in counts:
             path = Path(folder) / f"closing_{count}.csv"
             rows[rows.iloc[:, 0].isin(days[-count:])].to_csv(path, index=False)
             check = indexcore.check(clean.ticker, **given, constituents=path)
@@ -199,12 +202,12 @@ def outcomes(seed: int, draws: int, only: str) -> Iterator[dict[str, Any]]:
     every = product(indexcore.list_indices()["ticker"], PLANTERS, (False, True), range(draws))
     cases = [each for each in every if re.search(only, f"{each[0]} {each[1]}")]
     for number in np.random.default_rng(seed).permutation(len(cases)).tolist():
-        ticker, kind, anchored, _ = cases[number]
+        ticker, kind, anchored, draw = cases[number]
         clean, random = scene(ticker, seed), np.random.default_rng([seed, number])
         if not (fault := PLANTERS[kind](clean, random, pick(random, clean.days[_MARGIN:-5]))):
             continue
         try:
-            for days, check in _checks(clean, fault, anchored):
+            for days, check in _checks(clean, fault, anchored, DAYS_OF_FILES[: 1 + (draw == 0)]):
                 case = {"days of files": days, "fault": kind, "index": ticker, "anchored": anchored}
                 yield case | _scored(clean, fault, check, case)
         except indexcore.InputError as error:

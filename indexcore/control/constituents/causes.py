@@ -21,7 +21,7 @@ _KINDS = {
     "our-holiday": "holiday",
     "their-holiday": "holiday",
 }
-_TOO_SMALL = 0.02  # of a last digit, to have had a part in a gap
+_TOO_SMALL = 0.1  # of a last digit, to have had a part in a gap
 _OF_EARLIER_DAYS = ("other-exposure", "other-volatility", "other-country-weight")
 
 
@@ -180,6 +180,20 @@ class Causes:
         right, wrong = ("our", "the provider's") if own == {"ours"} else ("the provider's", "our")
         said = f"The second source has {right} value, so {wrong} value is the one to correct."
         return replace(cause, summary=f"{cause.summary} {said}")
+
+    def of_a_stale_file(self, day: dt.date) -> Cause:
+        what = f"The provider's closing file of {day}"
+        return Cause(
+            f"{what} has the values of the close before. It is stale, or an opening file.",
+            explains=False,
+            removes=0.0,
+            kind="official",
+            what=what,
+            date=str(day),
+            code="stale-file",
+            subject=self._rules.ticker,
+            since=str(day),
+        )
 
     def of_the_level(self, found: OwnLevel, has_differences: bool) -> Cause:
         summary = wording.own_level(found, self._rules.decimals, has_differences)

@@ -1,6 +1,7 @@
 """From a calculation and the provider's files to the differences, their effects and causes."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -19,7 +20,7 @@ from indexcore.control.constituents.differences import (
     Difference,
     differences_of,
 )
-from indexcore.control.constituents.disagreements import MOMENTS, Covered
+from indexcore.control.constituents.disagreements import MOMENTS, Covered, tally
 from indexcore.control.constituents.evidence import Evidence
 from indexcore.control.constituents.guesses import Witnesses
 from indexcore.control.constituents.matching import identified
@@ -217,6 +218,7 @@ class _Comparing:
         two = [words.of_two_levels(*each, is_closed) for each in self._two_levels[::-1][:3]]
         causes = causes + two if trial.broken.size else two + causes
 
+        causes[:0] = [words.of_a_stale_file(e) for e in self._stale() if e not in accepted]
         own, is_settled = rest.own_level(), is_closed
         second = self._second_source()
         if second:
@@ -276,6 +278,27 @@ class _Comparing:
             log=tuple(dict.fromkeys(self._log)),
             witnesses=Witnesses(trial, second),
         )
+
+    def _stale(self) -> Iterator[dt.date]:
+        """The days whose closing file differs in most bonds, and agrees with the close before."""
+        found = self._trial.tally
+        prices = Counter(
+            e.date for e in found.disagreements if (e.side, e.field) == ("closing", "price")
+        )
+        days = as_days(
+            [e.date for e in found.covered if e.side == "closing" and 2 * prices[e.date] > e.rows]
+        )
+        if days.size and self._holdings.HAS_OPENING:
+            closing = (each for each in self._trial.statements if each.side == "closing")
+            again = tally(
+                self._holdings, [replace(e.on(days), side="opening") for e in closing], {}
+            )
+            differing = {each.date for each in again.disagreements if each.field == "price"}
+            yield from (
+                as_date(e.date)
+                for e in again.covered
+                if e.moment == "open" and e.date not in differing
+            )
 
     def _first_wrong(self, days: Dates, rest: Rest) -> Dates:
         """Those on which a gap arises, and is not merely carried."""

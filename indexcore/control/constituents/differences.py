@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -63,11 +63,18 @@ def differences_of(
     )
     echoes = np.diff(np.rint(np.linspace(0, len(root.echoes), len(root.leads) + 1)))
     last = holdings.original.days[-1]
-    return [
+    leads = [
         _difference(
             lead, holdings, share, size if lead.date <= last else None, tolerance, int(count)
         )
         for lead, share, size, count in zip(root.leads, effects, largests, echoes, strict=True)
+    ]
+    # Each bond that only one side has is listed with our rule, even where another displaced it.
+    listed = {each.id for each in root.leads if each.field == MEMBERSHIP}
+    displaced = {e.id: e for e in root.echoes[::-1] if e.field == MEMBERSHIP and e.id not in listed}
+    return leads + [
+        replace(_difference(each, holdings, 0.0, None, tolerance, 0), is_break=leads[0].is_break)
+        for each in displaced.values()
     ]
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from indexcore.control.constituents.own_level import SEVERAL_LEVELS
 from indexcore.control.constituents.second_source import SecondSource
 from indexcore.control.constituents.trials import Trial, possible
 from indexcore.control.findings import Cause
@@ -12,6 +13,7 @@ from indexcore.errors import InputError
 from indexcore.methodologies.common.holdings import Change
 
 _OF_A_SETTING = ("parameter", "amendment")
+_ALL_OF_IT = 0.99
 _OF_OUR_VALUE = "our-"
 
 
@@ -66,5 +68,12 @@ def with_guesses(
         and not witnesses.rule_out(each)
     ]
     is_only_the_level = has_level and shown[0].code in ("own-level", "level-or-earlier")
-    leading = [each for each in kept if each.explains and is_only_the_level]
+    # A gap that is older than the files leaves a cause that fits several levels as the best lead.
+    is_older = has_level and shown[0].code == "level-or-earlier"
+    is_older = is_older and len(witnesses.trial.broken) >= SEVERAL_LEVELS
+    leading = [
+        each
+        for each in kept
+        if (each.explains and is_only_the_level) or (is_older and each.removes >= _ALL_OF_IT)
+    ]
     return (*leading, *shown, *(each for each in kept if each not in leading))

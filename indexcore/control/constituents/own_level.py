@@ -12,6 +12,9 @@ from indexcore.control.reconcile import Reconciliation
 from indexcore.errors import InputError
 from indexcore.methodologies.common.holdings import Change, Pinned
 
+SEVERAL_LEVELS = 3
+
+_SOME_LUCK = 0.2
 _BEYOND_ROUNDING = 2.5  # last digits, summed over the days
 
 
@@ -108,9 +111,14 @@ class Rest:
         fewest = min([len(after.tally.forms) for _, after in fitting], default=0)
         best = [each for each, after in fitting if len(after.tally.forms) == fewest]
         digits = np.maximum(np.abs(found.step[own & found.return_breaks]) / found.tick, 1.0)
-        explains = len(best) == 1 and len(changes) / np.prod(digits[:20]) < CHANCE
+        luck = len(changes) / np.prod(digits[:20])
+        explains = len(best) == 1 and luck < CHANCE
         is_large = np.abs(gaps).sum() > _BEYOND_ROUNDING * found.tick
-        is_likely = bool(is_large or fewest < len(trial.tally.forms))
+        # Of many settings, one will often give a single level. Few events fall on its very day.
+        is_telling = (
+            len(gaps) >= SEVERAL_LEVELS or luck < _SOME_LUCK or any(each.day for each in best)
+        )
+        is_likely = bool((is_large and is_telling) or fewest < len(trial.tally.forms))
         return [Fit(each, bool(explains), is_likely) for each in best]
 
     def _mended(self, change: Change) -> Trial | None:

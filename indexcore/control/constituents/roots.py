@@ -130,7 +130,8 @@ def _root_of(
     tried += _stated(holdings.stated(found, left), trial, left)
     if not (best := _best(tried)):
         return _not_entered(found, left)
-    chosen, remaining = best[0], {each.key for each in best[0].left}
+    chosen = _tightened(best[0], trial, left)
+    remaining = {each.key for each in chosen.left}
     removed = [each for each in left if each.key not in remaining]
     leads = chosen.change.stated[:1] or (_lead_of(chosen.change, found, removed),)
     echoes = tuple(each for each in removed if each.key != leads[0].key)
@@ -142,6 +143,18 @@ def _root_of(
         and (each.is_inferred or each.change.implied)
     }
     return Root((chosen.change,), leads, echoes, chosen.trial, tuple(ties.values())), chosen.left
+
+
+def _tightened(tried: _Tried, trial: Trial, left: list[Disagreement]) -> _Tried:
+    """Differences that the change has left alone say nothing of how far it moves a field."""
+    if not tried.left:
+        return tried
+    remaining = {each.key for each in tried.left}
+    slack = trial.slack_after(tried.change, [each for each in left if each.key not in remaining])
+    if slack == tried.trial.slack:
+        return tried
+    after = replace(tried.trial, slack=slack)
+    return tried._replace(trial=after, left=_still(left, after, tried.change.stated))
 
 
 def _lead_of(change: Change, found: Disagreement, removed: Sequence[Disagreement]) -> Disagreement:

@@ -36,6 +36,12 @@ class Trial:
 
     def after(self, change: Change, moving: Sequence[Disagreement] = ()) -> "Trial":
         """`moving` are the differences that it may remove, which show how far it moves a field."""
+        slack = self.slack_after(change, moving)
+        if change.inputs:
+            change = replace(change, edit=lambda data, own=change: _entered(data, own.inputs))  # type: ignore[misc]
+        return replace(self, holdings=self.holdings.after(change), slack=slack, before=self)
+
+    def slack_after(self, change: Change, moving: Sequence[Disagreement]) -> dict[str, float]:
         slack = dict(self.slack)
         moves: dict[str, float] = {}
         for each in (
@@ -44,9 +50,7 @@ class Trial:
             moves[each.field] = max(moves.get(each.field, 0.0), min(abs(each.ratio - 1), 1.0))
         for name, move in moves.items():
             slack[name] = slack.get(name, 0.0) + move * min(_SAFETY * change.imprecision, 0.5)
-        if change.inputs:
-            change = replace(change, edit=lambda data, own=change: _entered(data, own.inputs))  # type: ignore[misc]
-        return replace(self, holdings=self.holdings.after(change), slack=slack, before=self)
+        return slack
 
     @cached_property
     def tally(self) -> Tally:

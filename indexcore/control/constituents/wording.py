@@ -59,6 +59,7 @@ def both_values(each: Difference, them: str = "the provider", by: str = "for") -
     them = "the second source" if each.side == SECOND_SOURCE else them
     ours, theirs = (value(own, each.field) for own in (each.ours, each.theirs))
     name = "The cash" if each.id == "CASH" else f"The {field_name(each.field)} of {each.id}"
+    name += ", as the file quotes it," * (each.field == "fx" and each.side != SECOND_SOURCE)
     return f"{name} is {ours} for us and {theirs} {by} {them}"
 
 
@@ -147,7 +148,7 @@ def phrase(changes: Sequence[Change], names: Any) -> str:
         return own
     subjects = list(dict.fromkeys(each.subject for each in changes[1:]))
     others = "it" if subjects == [first.subject] else first_few(subjects, 3)
-    return f"{own.rstrip(',')}, with {counted(len(changes) - 1, 'more such value')} of {others},"
+    return f"{own.rstrip(',')}, with {counted(len(changes) - 1, 'more value')} of {others},"
 
 
 def own_level(found: OwnLevel, decimals: int, has_differences: bool) -> str:

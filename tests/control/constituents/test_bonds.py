@@ -232,3 +232,54 @@ def test_a_blank_value_is_logged(rows):
     theirs = provider_files.everything(rows)
     theirs.loc[0, "price"] = None
     assert "blank-values" in sides.codes(check("SOLGGDP", bonds(), theirs))
+
+
+@pytest.mark.slow
+def test_two_faults_at_once_are_each_named_with_their_values(rows):
+    larger, dearer = one_of(rows, "IT"), one_of(rows, "US")
+    data = sides.with_bid(
+        sides.with_amount(bonds(), larger["isin"], 1.5), dearer["isin"], BOND_DAY, 2
+    )
+    causes = check("SOLGGDP", bonds(), closing("SOLGGDP", data)).causes
+    assert {each.subject: each.theirs for each in causes} == pytest.approx(
+        {dearer["isin"]: dearer["price"] + 2, larger["isin"]: 1.5 * larger["amount"]}, rel=1e-4
+    )
+
+
+@pytest.mark.slow
+def test_yesterdays_closing_file_under_todays_date_is_called_stale():
+    both = closing("SOLERP", bonds(), days=2).drop(columns="level")
+    stale = both[both["date"] < BOND_DAY].assign(date=BOND_DAY, side="closing")
+    assert check("SOLERP", bonds(), stale).causes[0].code == "stale-file"
+
+
+@pytest.mark.slow
+def test_a_row_of_cash_and_accrued_interest_that_only_market_values_show():
+    data = bonds(pd.Timestamp("2010-11-19"))
+    own, cash = (
+        sides.bond_file("SOLGGDP", data),
+        indexcore.calculate("SOLGGDP", data).workings["cash"],
+    )
+    own.loc[3, "value"] += own["holding"][3] * own["fx"][3] * 0.004
+    own.loc[len(own), ["date", "name", "value"]] = own["date"][0], "EUR CASH", cash.iloc[-1] + 3e8
+    theirs = own[["date", "isin", "name", "holding", "price"]].assign(
+        **{"Market Value": own["value"]}
+    )
+    first, second = check("SOLGGDP", data, theirs).causes
+    assert (first.code, first.theirs - first.ours) == ("other-cash", pytest.approx(3e8))
+    assert (second.code, second.theirs - second.ours) == ("other-accrued", pytest.approx(0.4))
+
+
+@pytest.mark.slow
+def test_a_bond_that_another_displaces_from_the_pro_forma_has_its_ruling_too():
+    data = bonds(pd.Timestamp("2011-01-28"))
+    judged = indexcore.calculate("SOLERP", data).table("selection")
+    sixth = judged[(judged["rank"] == 6) & (judged["country"] == "BE")]["isin"].iloc[-1]
+    theirs = indexcore.calculate("SOLERP", sides.with_amount(data, sixth, 4)).table("pro_forma")
+    outcome = indexcore.check(
+        "SOLERP", data, pro_forma=theirs[["rebalance_day", "isin", "holding"]]
+    )
+    entrant, displaced = outcome.differences
+    assert (entrant.id, outcome.causes[0].code) == (sixth, "other-amount")
+    assert "number 6 by amount" in entrant.datum
+    assert "number 5 by amount" in displaced.datum
