@@ -69,9 +69,8 @@ def exceptions(desk: PathLike, *, closed_too: bool = False) -> Exceptions:
         with suppress(InputError):  # the register does not depend on today's desk.toml
             if read_desk(folder).approvers:
                 standing = replace(standing, has_approvers=True)
-        if journal.version < database.FORMAT:  # as the upgrade will number them
-            carried = enumerate(upgrading.carried_over(journal), start=1)
-            standing = replace(standing, records=[replace(e, number=n) for n, e in carried])
+        if journal.version < database.FORMAT:
+            standing = replace(standing, records=upgrading.exceptions(journal, only_open=True))
     return Exceptions(standing)
 
 

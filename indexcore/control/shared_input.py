@@ -23,6 +23,7 @@ from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs.model import SeriesNeed
 from indexcore.methodologies import catalogue
+from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.registry import dependence_of
 
 K = TypeVar("K", bound=Hashable)
@@ -50,6 +51,8 @@ class Testimony:
     allowed: Mapping[InputValue, tuple[float, float]]  # the values that would give its level
     is_clear: bool  # the gap is well beyond rounding
     is_newest: bool  # no later level has been compared
+    ratio: tuple[float, float]  # the bounds of the official level over ours
+    left_from: Mapping[str, dt.date]  # by series, the first later break that its value leaves
 
 
 def testimony(verdict: Verdict) -> Testimony | None:
@@ -63,14 +66,13 @@ def testimony(verdict: Verdict) -> Testimony | None:
     if not (is_plain and follows_a_level) or dependence_of(done).bonds:
         return None
     gap, reach = found.official[at] - found.unrounded[at], half_width(found.tolerance, found.tick)
-    allowed = {}
+    allowed, left_from = {}, {}
     for need in dependence_of(done).series_on(day):
         if value := _value_used(verdict, need, day):
             with suppress(InputError):
                 move = _TRIAL_MOVE * (1 if need.kind == "rate" else value.ours)
-                slope = (
-                    _level_with(verdict, value, value.ours + move, day) - found.unrounded[at]
-                ) / move
+                moved = _history_with(verdict, value, value.ours + move, day).unrounded[-1]
+                slope = float(moved - found.unrounded[at]) / move
                 slack = _CURVATURE * abs(gap) * (need.kind != "price")
                 fit = Intervals.solving(np.array([slope]), np.array([gap]), reach + slack)
                 low, high = value.ours + float(fit.lows[0]), value.ours + float(fit.highs[0])
@@ -80,9 +82,24 @@ def testimony(verdict: Verdict) -> Testimony | None:
                     else high > 0
                 )
                 if slope and is_possible:
+                    if left := _first_left(verdict, value, (low + high) / 2, gap):
+                        left_from[value.series] = left
                     allowed[value] = low, high
     is_clear = abs(gap) > _CLEAR_GAP * found.tick + found.tolerance
-    return Testimony(day, allowed, bool(is_clear), at == len(found.days) - 1)
+    least, most = (float(1 + (gap + side * reach) / found.unrounded[at]) for side in (-1, 1))
+    is_newest = at == len(found.days) - 1
+    return Testimony(day, allowed, bool(is_clear), is_newest, (least, most), left_from)
+
+
+def _first_left(verdict: Verdict, value: InputValue, other: float, gap: float) -> dt.date | None:
+    """The first later break that is still there with the `other` value, which closes `gap`."""
+    if not (later := verdict.open_breaks[1:]):
+        return None
+    done, found = _history_with(verdict, value, other, later[-1]), verdict.found
+    levels = dict(zip(done.days.tolist(), done.unrounded.tolist(), strict=True))
+    reach = _CLEAR_GAP * found.tick + found.tolerance + _CURVATURE * abs(gap)
+    gaps = {day: (verdict.official_on(day) or 0) - levels.get(day, 0) for day in later}
+    return next((day for day in later if abs(gaps[day]) > reach), None)
 
 
 def _value_used(verdict: Verdict, need: SeriesNeed, day: dt.date) -> InputValue | None:
@@ -94,10 +111,12 @@ def _value_used(verdict: Verdict, need: SeriesNeed, day: dt.date) -> InputValue 
     return InputValue(need.id, as_date(series.dates[at - 1]), float(series.values[at - 1]))
 
 
-def _level_with(verdict: Verdict, value: InputValue, other: float, day: dt.date) -> float:
+def _history_with(
+    verdict: Verdict, value: InputValue, other: float, day: dt.date
+) -> Calculation[Any]:
     done = verdict.calculation
     data = with_values(done.data, value.series, np.array([as_day(value.day)]), np.array([other]))
-    return float(catalogue.calculate(done.definition, data, day).unrounded[-1])
+    return catalogue.calculate(done.definition, data, day)
 
 
 def shared_causes(
@@ -151,7 +170,7 @@ def _best_fits(
         agree = _most_agreeing(lows, highs)
         if agree.sum() >= max(FEWEST_INDICES, 0.9 * len(indices)):
             agreeing = [index for index, does in zip(indices, agree, strict=True) if does]
-            fits.append(_Fit(value, lows[agree].max(), highs[agree].min(), agreeing))
+            fits.append(_Fit(value, float(lows[agree].max()), float(highs[agree].min()), agreeing))
     best = max(fits, key=lambda each: len(each.indices), default=None)
     return [each for each in fits if best and each.indices == best.indices]
 
@@ -165,7 +184,9 @@ def _most_agreeing(lows: Floats, highs: Floats) -> Flags:
 
 def _cause(fits: Sequence[_Fit], testimonies: Sequence[Testimony]) -> Cause:
     first, day, count = fits[0], testimonies[0].day, len(testimonies)
-    is_sure = len(fits) == 1 and all(each.is_clear for each in testimonies)
+    # Indices that are all off by one factor are one witness, and any fault in common would fit.
+    are_alike = max(e.ratio[0] for e in testimonies) <= min(e.ratio[1] for e in testimonies)
+    is_sure = len(fits) == 1 and not are_alike and all(each.is_clear for each in testimonies)
     if len(fits) == 1:
         what = f"Another value of {first} for {first.value.day}"
         more = "Confirm that value with a second source, to learn whose is wrong."
@@ -173,6 +194,7 @@ def _cause(fits: Sequence[_Fit], testimonies: Sequence[Testimony]) -> Cause:
         what = f"Another value of one input of {day}, namely {first_few(fits, _NAMED)},"
         more = "These indices cannot tell those inputs apart, but a second source will."
     headline = f"{what} gives the official level of {day} in all {count:,} of these indices."
+    headline += " As all are off by one factor, the levels themselves may be wrong." * are_alike
     return Cause(
         summary=f"{headline} {more}",
         headline=headline,
@@ -186,7 +208,7 @@ def _cause(fits: Sequence[_Fit], testimonies: Sequence[Testimony]) -> Cause:
         subjects=tuple(each.value.series for each in fits),
         ours=first.value.ours,
         theirs=first.theirs,
-        theirs_range=(float(first.low), float(first.high)),
+        theirs_range=(first.low, first.high),
         since=str(first.value.day),
         alternatives=tuple(
             Alternative("other-value", e.value.series, e.value.ours, e.theirs, str(e.value.day))

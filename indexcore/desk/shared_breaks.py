@@ -53,11 +53,16 @@ def _causes(checked: Mapping[int, Checked]) -> Iterator[tuple[Cause, list[int]]]
 def _with_cause(checked: Checked, cause: Cause) -> Checked:
     assert checked.account
     assert checked.testimony
-    day = checked.testimony.day
+    day, left = checked.testimony.day, checked.testimony.left_from.get(cause.subject or "")
+    further = (
+        f"The break of {left} has another cause, which is looked for once that of {day} is closed."
+    )
 
     def explained(each: ExceptionRecord) -> ExceptionRecord:
         if each.state != "open" or each.kind != "break" or not day <= each.date <= last:
             return each
+        if left and each.date >= left:
+            return replace(each, summary=further) if each.date == left else each
         return replace(
             each,
             code=cause.code or "",
@@ -70,6 +75,7 @@ def _with_cause(checked: Checked, cause: Cause) -> Checked:
 
     last = checked.outcome.date or day
     outcome = replace(checked.outcome, causes=(cause,), why=cause.headline, advice=advice_on(cause))
+    outcome = replace(outcome, unexplained=further) if left else outcome
     return replace(
         checked,
         outcome=outcome,

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +12,7 @@ from indexcore.desk import recording
 from indexcore.desk.journal import database
 from indexcore.desk.journal.database import Journal, JournalError, from_iso
 from indexcore.desk.journal.decisions import in_force
-from indexcore.desk.journal.register import ExceptionRecord, Kind, record
+from indexcore.desk.journal.register import ExceptionRecord, Kind, read_exceptions, record
 from indexcore.desk.journal.runs import Result, read_results
 from indexcore.desk.journal.states import write_state
 from indexcore.desk.register.coverage import Coverage
@@ -28,7 +28,7 @@ def writing(folder: Path) -> AbstractContextManager[Journal]:
 
 def _upgrade(journal: Journal) -> None:
     last = list(_last_results(journal))
-    record(journal, journal.last_run() + 1, carried_over(journal))
+    record(journal, journal.last_run() + 1, _carried_over(journal))
     setups = {each.entry: _setup(journal, each) for each in last}
     if journal.last_run():
         setups[THE_DESK] = Setup("The desk", {"approvers": None})
@@ -38,7 +38,14 @@ def _upgrade(journal: Journal) -> None:
     write_state(journal, "coverage", coverage)
 
 
-def carried_over(journal: Journal) -> list[ExceptionRecord]:
+def exceptions(journal: Journal, *, only_open: bool) -> list[ExceptionRecord]:
+    """Those of the register, or of a journal without one as the upgrade will number them."""
+    if journal.version < database.FORMAT:
+        return [replace(each, number=n) for n, each in enumerate(_carried_over(journal), start=1)]
+    return read_exceptions(journal, only_open=only_open)
+
+
+def _carried_over(journal: Journal) -> list[ExceptionRecord]:
     """What each index of the last run had open when it was last checked."""
     return [each for result in _last_results(journal) for each in _open_in(journal, result)]
 
@@ -50,9 +57,22 @@ def _last_results(journal: Journal) -> Iterator[Result]:
         "AND date <= (SELECT date(time) FROM runs WHERE run = results.run) "
         "ORDER BY date DESC, run DESC LIMIT 1"
     )
-    for each in read_results(journal, journal.last_run()):
-        for row in journal.select(query, each.entry):
-            yield Result(*row)._replace(label=each.label)
+    last = read_results(journal, journal.last_run())
+    taken = {each.entry for each in last}
+    for each in last:
+        if rows := journal.select(query, each.entry):
+            yield Result(*rows[0])._replace(label=each.label)
+        elif entry := _before_its_error(journal, each, taken):
+            taken.add(entry)
+            yield from (Result(*row) for row in journal.select(query, entry))
+
+
+def _before_its_error(journal: Journal, failed: Result, taken: Collection[str]) -> str | None:
+    """Format 1 gave an index another entry while its definition could not be read."""
+    query = "SELECT entry FROM results WHERE status != 'error' GROUP BY 1 ORDER BY max(run) DESC"
+    files = json.loads(failed.entry)[1:-1]
+    entries = (entry for (entry,) in journal.select(query) if entry not in taken)
+    return next((entry for entry in entries if json.loads(entry)[1:-1] == files), None)
 
 
 def _first_day_owed(result: Result) -> dt.date:

@@ -3,11 +3,12 @@
 import shutil
 
 import pytest
+import tomli_w
 
 import indexcore
 from indexcore import InputError
 from tests.desk.helpers import query
-from tests.desk.small import MON, THU, TRUE, TUE, WED, SmallDesk
+from tests.desk.small import MON, THU, TRUE, TUE, WED, SmallDesk, definition
 
 
 @pytest.fixture
@@ -143,3 +144,12 @@ def test_a_proposal_that_was_altered_cannot_be_approved(proposed):
     query(proposed.folder, "UPDATE proposals SET content = replace(content, 'Known', 'Other')")
     with pytest.raises(InputError, match="has been altered"):
         proposed.approve("B", "D1")
+
+
+@pytest.mark.parametrize(
+    "change", [{"ticker": "BBB"}, {"components": [{"id": "FUND", "weight": 1, "aliases": ["X"]}]}]
+)
+def test_another_name_for_a_column_waits_for_approval(desk, change):
+    (desk.folder / "AAA.toml").write_text(tomli_w.dumps(definition("AAA") | change), "utf-8")
+    desk.morning(TUE)
+    assert len(desk.pending()) == 1

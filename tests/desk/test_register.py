@@ -217,3 +217,17 @@ def test_an_acceptance_can_say_how_the_provider_goes_on(broken):
     assert "1 accepted, 1 match" in str(broken.last)
     with pytest.raises(InputError, match="Choose from returns"):
         broken.accept("BBB", TUE, continues="somehow")
+
+
+def test_a_closed_day_warns_of_nothing(tmp_path):
+    desk = SmallDesk(tmp_path, "AAA")
+    desk.morning(FRI)
+    assert "Warning" not in str(desk.morning(FRI + dt.timedelta(1)))
+
+
+def test_the_advice_on_a_holiday_keeps_those_already_declared(tmp_path):
+    desk = SmallDesk(tmp_path, "AAA")
+    desk.entries["AAA"]["settings"] = {"extra_holidays": [TUE]}
+    for day in (TUE, THU):
+        del desk.navs[day], desk.official["AAA"][day]
+    assert f"extra_holidays = [{TUE}, {THU}]" in str(desk.morning(THU))

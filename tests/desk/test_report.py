@@ -176,6 +176,16 @@ def test_a_superseded_report_says_so_and_needs_a_reason(small, tmp_path, keys, d
     assert "run 3" in str(rows(path, "Sign-off"))
 
 
+def test_a_report_is_superseded_when_its_acceptance_is_withdrawn(small, tmp_path):
+    small.official["BBB"][MON] += 1
+    small.morning(MON)
+    small.accept("E1")
+    path = small.morning(MON).save(tmp_path / "report.xlsx").path
+    assert "Superseded" not in dict(indexcore.verify(path, data=small.folder).facts)
+    small.accept("E1", withdraw=True)
+    assert "withdrawn" in dict(indexcore.verify(path, data=small.folder).facts)["Superseded"]
+
+
 def test_the_oversight_report_covers_a_period(small, tmp_path, keys, run):
     path = small.morning(MON).save(tmp_path / "report.xlsx").path
     for key, role in zip(keys, ("preparer", "reviewer"), strict=True):

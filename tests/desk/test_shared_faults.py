@@ -156,3 +156,21 @@ def test_workers_find_the_same_causes(desk):
     desk.navs.loc[TUESDAY, "F1"] *= 1.008
     desk.errors = {"B": 3}
     assert desk.morning(TUE, workers=2)["indices"] == desk.morning(TUE, workers=1)["indices"]
+
+
+def test_a_later_fault_is_not_put_down_to_the_shared_cause(desk):
+    desk.navs.loc[TUESDAY, "F1"] *= 1.008
+    desk.navs.loc[str(THU), "F4"] *= 1.01
+    breaks = of_kind(desk.morning(THU), "break")
+    later = {i: e["subject"] for e in breaks if e["date"] == str(THU) for i in e["indices"]}
+    assert [later[each] for each in ("A2", "A5", "A8", "A11")] == [None] * 4
+    assert (breaks[0]["subject"], len(breaks[0]["indices"])) == ("F1", 14)
+    assert "has another cause" in str(desk.last)
+
+
+def test_indices_that_are_off_by_one_factor_do_not_prove_an_input_wrong(tmp_path):
+    desk = BasketDesk(tmp_path, {name: {"F1": 1.0} for name in "ABC"})
+    desk.errors = dict.fromkeys(desk.baskets, 2)
+    (cause,) = desk.morning(TUE)["indices"][0]["causes"]
+    assert not cause["explains"]
+    assert "the levels themselves may be wrong" in cause["headline"]

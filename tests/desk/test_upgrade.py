@@ -5,12 +5,17 @@ a break of Tuesday, CCC waits for Wednesday's level, and DDD's break was accepte
 """
 
 import shutil
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 import indexcore
 from indexcore.desk import upgrading
+from indexcore.desk.journal import database
+from indexcore.desk.journal.runs import Result, Run, read_runs
+from indexcore.desk.superseding import superseded
 from tests.desk.helpers import query
 from tests.desk.small import FRI, MON, THU, TUE, WED, SmallDesk
 
@@ -72,3 +77,28 @@ def test_its_report_takes_a_second_signature_after_the_upgrade(desk, tmp_path):
     assert signed[["run", "name"]].to_numpy().tolist() == [[2, "Preparer"], [2, "Reviewer"]]
     again = indexcore.replay(desk.folder, 2).save(tmp_path / "again.xlsx").path
     assert indexcore.verify(again, data=desk.folder).failures == ()
+
+
+def add_a_run(desk, changes):
+    """Repeats the last run as release 0.2.0 would have recorded it, with some results changed."""
+    with closing(sqlite3.connect(desk.folder / "journal.sqlite")) as journal, journal:
+        run = Run(*journal.execute("SELECT * FROM runs WHERE run = 2").fetchone())
+        for row in journal.execute("SELECT * FROM results WHERE run = 2").fetchall():
+            result = Result(*row)._replace(run=3)
+            result = result._replace(**changes.get(result.label, {}))
+            journal.execute(f"INSERT INTO results VALUES ({', '.join('?' * len(row))})", result)
+        journal.execute("INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)", run._replace(run=3))
+
+
+def test_a_break_is_carried_over_though_its_definition_could_last_not_be_read(desk):
+    entry = '["BBB.toml","navs.csv","BBB.csv",1]'
+    add_a_run(desk, {"BBB": {"entry": entry, "label": "BBB.toml", "status": "error"}})
+    desk.morning(WED)
+    assert desk.failing() == OPEN
+
+
+def test_a_later_break_supersedes_a_report_before_the_upgrade_too(desk):
+    with database.reading(desk.folder) as journal:
+        tuesdays = read_runs(journal)[0]._replace(last_date=str(TUE))
+        assert "run 2" in superseded(journal, tuesdays)
+    assert is_untouched(desk)

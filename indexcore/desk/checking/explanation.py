@@ -69,12 +69,13 @@ def _what_is_lacking(check: IndexCheck) -> Iterator[str]:
         lacking.insert(0, "the official level" + "".join(f" (the last is of {d})" for d in last))
     if lacking:
         yield f"Still waiting for {first_few(lacking, _NAMED)}."
-    if verdict.replica_on(day) is None and verdict.official_on(day) is None:
-        yield (
-            "If that day is a holiday, add this to the index's entry in desk.toml: "
-            f"settings = {{ extra_holidays = [{day}] }}"
-        )
     yield from check.received.absent
+    if verdict.replica_on(day) is None and verdict.official_on(day) is None:
+        holidays = ", ".join(map(str, sorted({*check.case.definition.extra_holidays, day})))
+        yield (
+            f"If that day is a holiday, put settings = {{ extra_holidays = [{holidays}] }} in the "
+            "index's entry in desk.toml."
+        )
     if not verdict.late and (filled := _filled_on_the_day(check)):
         yield f"The level uses an earlier value of {first_few(filled, _NAMED)}."
 

@@ -79,12 +79,25 @@ def changes(
         yield SetupChange("removed", was.removed, now.removed, now.removed)
     if was.definition != now.definition:
         before, rules = recorded_rules(journal, was), rules or recorded_rules(journal, now)
-        old = {each.name: each.text for each in differing(before, rules)}
-        new = {each.name: each.text for each in differing(rules, before)}
+        old, new = _differing(before, rules), _differing(rules, before)
         yield from (SetupChange(name, old.get(name), new.get(name), True) for name in new | old)
     for name in {**now.options, **was.options}:
         if (one := was.options.get(name)) != (other := now.options.get(name)):
             yield SetupChange(name, one, other, not is_stricter(name, one, other))
+
+
+def _differing(rules: Definition, other: Definition) -> dict[str, str]:
+    """The parameters, and the names by which its columns are found in the files."""
+    theirs = _names(other)
+    found = {each.name: each.text for each in differing(rules, other)}
+    return found | {key: text for key, text in _names(rules).items() if theirs.get(key) != text}
+
+
+def _names(rules: Definition) -> dict[str, str]:
+    own = {"ticker": rules.ticker, "name": rules.name, "isin": rules.isin}
+    known = ((need.id, filter(None, (need.name, *need.aliases))) for need in rules.needs().series)
+    others = {f"the naming of {series}": ", ".join(names) for series, names in known}
+    return {key: text for key, text in (own | others).items() if text}
 
 
 def recorded_rules(journal: Journal, setup: Setup) -> Definition:

@@ -190,7 +190,8 @@ def _closed_days(series: Series, calendar: Calendar | None) -> list[LogEntry]:
     weekends = (
         int((days[-1] - days[0]).astype(int)) + 1 - int(np.busday_count(days[0], days[-1] + DAY))
     )
-    log = _on_closed(series, weekend, weekends, "at a weekend")
+    fills = _is_filled(weekend, weekends)
+    log = _on_closed(series, weekend, "at a weekend", is_filled=fills)
     known = days >= _CALENDARS_FROM
     if calendar and calendar.markets != ("weekdays",) and known.any():
         span = np.arange(days[known][0], days[-1] + DAY)
@@ -202,15 +203,21 @@ def _closed_days(series: Series, calendar: Calendar | None) -> list[LogEntry]:
             return log
         holiday = np.zeros(len(days), bool)
         holiday[known] = closed[(days[known] - span[0]).astype(int)]
-        log += _on_closed(
-            series, holiday, int(closed.sum()), f"on a {'/'.join(calendar.markets)} holiday"
-        )
+        # A short window has too few holidays to tell, but its weekends do.
+        fills = fills or _is_filled(holiday, int(closed.sum()))
+        when = f"on a {'/'.join(calendar.markets)} holiday"
+        log += _on_closed(series, holiday, when, is_filled=fills)
     return log
 
 
-def _on_closed(series: Series, flagged: Flags, closed_days: int, when: str) -> list[LogEntry]:
+def _is_filled(flagged: Flags, closed_days: int) -> bool:
+    """Whether the vendor fills every such day, which is no slip."""
     count = int(flagged.sum())
-    if count > max(4, 0.8 * closed_days):  # the vendor fills every day, which is no slip
+    return count > max(4, 0.8 * closed_days) or 2 <= count == closed_days
+
+
+def _on_closed(series: Series, flagged: Flags, when: str, *, is_filled: bool) -> list[LogEntry]:
+    if is_filled and (count := int(flagged.sum())):
         return [spanning(_EVERY_DAY, series.id, series.dates[flagged], count=count, when=when)]
     return by_run(
         _CLOSED_DAY,

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from indexcore.arrays import DAY, Dates, Day, Flags, Floats, as_date, as_day, as_days
+from indexcore.calendars import Calendar
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData, Series
 from indexcore.log import LogEntry, Notice
@@ -100,9 +101,9 @@ class Coverage:
             f"{name}, {day}, is not a calculation day: {why}. Set another {name}{following}."
         )
 
-    def ending(self, last: Day, end: dt.date | None) -> list[LogEntry]:
+    def ending(self, last: Day, end: dt.date | None, calendar: Calendar) -> list[LogEntry]:
         """Says why the history stops, if more was asked for or some prices go on."""
-        if end and as_day(end) <= self.open_days[-1]:
+        if end and not calendar.days(self.open_days[-1] + DAY, end).size:
             return []
         final = self.last_price
         if not end and all(each.dates[-1] <= final for each in self.prices if each.dates.size):

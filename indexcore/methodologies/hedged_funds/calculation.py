@@ -176,7 +176,7 @@ def _calculate(
             *kept.log(basket_days),
             *covered.skipped(basket_days[0], days[-1]),
             *long_gaps(basket_days, definition.max_stale_days),
-            *covered.ending(days[-1], end),
+            *covered.ending(days[-1], end, definition.calendar()),
         ),
         basket_days=basket_days,
         prices=market.navs,

@@ -85,7 +85,8 @@ def calculate(
     factors = 1 + exposure * (growth[start + 1 :] - 1 - funding) + cash_interest - deduction
     levels = chained_levels(definition, factors, points)
 
-    log += found.covered.ending(days[-1], end) + unsettled_variance(definition, found)
+    log += found.covered.ending(days[-1], end, definition.calendar())
+    log += unsettled_variance(definition, found)
     if definition.missing_price == "skip":
         log += found.covered.skipped(basket_days[0], days[-1])
         log += long_gaps(basket_days, definition.max_stale_days)

@@ -70,6 +70,8 @@ def test_closed_days():
     assert "2023-05-06: 3 is dated at a weekend" in weekend
     assert "2023-05-01: 3 is dated on a TARGET holiday" in holiday
     assert warned(need, [3.0] * 800, days=pd.date_range("2023-01-01", periods=800)) == []
+    for count in (7, 30):  # a rolling window with one holiday
+        assert warned(need, [3.0] * count, days=pd.date_range("2023-04-27", periods=count)) == []
 
 
 def test_many_faults_make_few_entries():
