@@ -231,3 +231,33 @@ def test_the_advice_on_a_holiday_keeps_those_already_declared(tmp_path):
     for day in (TUE, THU):
         del desk.navs[day], desk.official["AAA"][day]
     assert f"extra_holidays = [{TUE}, {THU}]" in str(desk.morning(THU))
+
+
+@pytest.mark.parametrize(
+    "settings", [{"decimals": 0}, {"start_date": TUE, "start_level": TRUE[TUE] + 0.02}]
+)
+def test_no_setting_that_blunts_the_comparison_closes_a_break(desk, settings):
+    desk.official["BBB"][TUE] += 0.02
+    desk.morning(TUE)
+    desk.entries["BBB"]["settings"] = settings
+    assert not desk.passes(TUE)
+    assert desk.failing() == [("BBB", TUE, "break")]
+
+
+def test_a_run_for_a_past_day_does_not_pass_over_a_later_level_that_has_changed(desk):
+    desk.morning(WED)
+    desk.official["BBB"][WED] += 5
+    desk.deliver(WED)
+    assert indexcore.morning(desk.folder, date=TUE).status == "waiting"
+    assert desk.failing() == [("BBB", WED, "missing-level")]
+    desk.official["BBB"][WED] = TRUE[WED]
+    assert desk.passes(WED)
+
+
+def test_a_run_for_a_past_day_does_not_pass_over_the_days_behind_an_accepted_break(desk):
+    desk.official["BBB"] |= {day: TRUE[day] * 1.05 for day in (TUE, WED)}
+    desk.morning(WED)
+    desk.accept("E1", continues="returns")
+    assert not desk.passes(TUE)
+    desk.morning(WED)
+    assert desk.failing() == [("BBB", WED, "break")]

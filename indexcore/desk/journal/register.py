@@ -43,6 +43,7 @@ class ExceptionRecord:
     # A break stays open until it matches on terms no looser than those on which it was found.
     tolerance: float = 0.0
     anchor: dt.date | None = None
+    start: dt.date | None = None  # of the index; a later one would act as an anchor
     files: str = ""  # "daily" or "pro-forma", if such a file of the provider's showed it
     others: tuple[str, ...] = ()  # the labels of further indices that it bears on
     shared: str = ""  # the same for all the records of one fault, which count as one exception
@@ -137,7 +138,7 @@ def read_exceptions(
 
 def _from_row(*row: Any) -> ExceptionRecord:
     fields = dict(zip(_COLUMNS, row, strict=False)) | json.loads(row[-1])
-    for name in ("date", "anchor", "noticed"):
+    for name in ("date", "anchor", "start", "noticed"):
         fields[name] = from_iso(fields.get(name))
     return ExceptionRecord(
         **{"code": "", "summary": ""} | fields | {"others": tuple(fields["others"])}

@@ -146,7 +146,19 @@ class _Reckoning:
         settled = [coverage.days(CONFIRMED, NOT_DUE, HELD), self.confirmed, verdict.differing]
         owed = np.setdiff1d(owed, np.concatenate([*settled, _dealt_with(self.before, case)]))
         missing = [self._missing(day) for day in owed.tolist()]
-        return replace(self.before, coverage=coverage, exceptions=(*known, *breaks, *missing))
+        after = replace(self.before, coverage=coverage, exceptions=(*known, *breaks, *missing))
+        return self._with_later_days(after, restated)
+
+    def _with_later_days(self, after: Account, restated: Dates) -> Account:
+        """A run for a past day cannot confirm a later level that has changed, or that was held."""
+        case, coverage = self.check.case, self.before.coverage
+        assert coverage
+        days = np.intersect1d(restated, coverage.days(CONFIRMED, HELD))
+        if after.is_approved and all(each.kind != "break" for each in after.open):
+            days = np.union1d(days, coverage.days(HELD))
+        owed = np.setdiff1d(days[days > as_day(case.day)], _dealt_with(after, case))
+        said = "This level has to be checked again. Run the morning for its day or a later one."
+        return _with_missing(after, owed, "not-checked", said)
 
     def _new_breaks(
         self, known: Sequence[ExceptionRecord], since: dt.date
@@ -187,8 +199,11 @@ class _Reckoning:
             self.verdict.files and self.verdict.files.clears(known.files, known.date)
         ):
             return False
-        terms = _stricter_terms(known, self._record(known.date))
-        return as_day(known.date) in self._confirmed_on(**terms)
+        now = self._record(known.date)
+        terms = replace(now, **_stricter_terms(known, now))
+        if (terms.decimals, terms.start) != (now.decimals, now.start):
+            return False
+        return as_day(known.date) in self._confirmed_on(terms.tolerance, terms.anchor)
 
     @cached_property
     def _by_terms(self) -> dict[tuple[float, dt.date | None], Dates]:
@@ -231,6 +246,7 @@ class _Reckoning:
             decimals=case.definition.decimals,
             tolerance=case.tolerance,
             anchor=self._anchor,
+            start=case.definition.start_date,
             simulated=self.check.received.simulated,
         )
 
@@ -283,7 +299,12 @@ def _anchor_day(verdict: Verdict) -> dt.date | None:
 
 def _stricter_terms(one: ExceptionRecord, other: ExceptionRecord) -> dict[str, Any]:
     anchor = one.anchor and other.anchor and min(one.anchor, other.anchor)
-    return {"tolerance": min(one.tolerance, other.tolerance), "anchor": anchor}
+    return {
+        "tolerance": min(one.tolerance, other.tolerance),
+        "decimals": max(one.decimals, other.decimals),
+        "anchor": anchor,
+        "start": min(filter(None, (one.start, other.start)), default=None),
+    }
 
 
 def _continuing(known: ExceptionRecord, found: ExceptionRecord) -> ExceptionRecord:
