@@ -24,7 +24,7 @@ def morning_text(
     lines += _indices(ordered, {label for e in shown if e.kind == "break" for label in e.labels})
     lines += [*filter(None, [headline(standing)]), *open_lines(shown)]
     if more := len(every) - len(shown):
-        lines.append(f"`indexcore exceptions DESK` lists all that is open, with {more:,} more.")
+        lines.append(f"{more:,} more open: `indexcore exceptions DESK` lists them all.")
     return "\n".join([*lines, *_news(ordered, said_before)])
 
 

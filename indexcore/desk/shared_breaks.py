@@ -28,11 +28,11 @@ def with_shared_causes(checked: Mapping[int, Checked]) -> dict[int, Checked]:
 
 def with_its_own_cause(first: Checked, again: Checked) -> Checked:
     """`again` is a second check, with a diagnosis. If it saw other files, the first one stands."""
-    is_same = (again.outcome.differences, again.result.setup) == (
-        first.outcome.differences,
-        first.result.setup,
-    )
-    return again if is_same and again.outcome.status == first.outcome.status else first
+    was, now = first.outcome, again.outcome
+    if (was.status, was.differences) != (now.status, now.differences):
+        return first
+    # The journal has the first check's set-up, which lacks the holidays that a diagnosis looks at.
+    return replace(again, result=again.result._replace(setup=first.result.setup))
 
 
 def _causes(checked: Mapping[int, Checked]) -> Iterator[tuple[Cause, list[int]]]:

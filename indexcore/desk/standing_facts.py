@@ -9,8 +9,9 @@ from indexcore.log import LogEntry
 
 
 def identity(entry: LogEntry) -> str:
-    """It stays while the run of days that the entry covers grows."""
-    return as_json([entry.kind, entry.code, entry.subject, entry.first or entry.message])
+    """It stays while the entry's run of days grows, and so the number of files with its rows."""
+    subject = "" if entry.first and "row" in entry.facts else entry.subject
+    return as_json([entry.kind, entry.code, subject, entry.first or entry.message])
 
 
 def note_warnings(journal: Journal, outcomes: Iterable[Outcome]) -> None:

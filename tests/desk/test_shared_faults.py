@@ -7,7 +7,7 @@ import tomli_w
 
 import indexcore
 from tests.desk.helpers import write_desk
-from tests.desk.small import DAYS, MON, THU, TUE, WED, definition
+from tests.desk.small import DAYS, MON, THU, TUE, WED, SmallDesk, definition
 
 TUESDAY = pd.Timestamp(TUE)
 
@@ -174,3 +174,13 @@ def test_indices_that_are_off_by_one_factor_do_not_prove_an_input_wrong(tmp_path
     (cause,) = desk.morning(TUE)["indices"][0]["causes"]
     assert not cause["explains"]
     assert "the levels themselves may be wrong" in cause["headline"]
+
+
+def test_a_lone_break_among_peers_gets_its_cause_on_a_real_calendar(tmp_path):
+    desk = SmallDesk(tmp_path, "AAA", "BBB", "CCC")
+    for entry in desk.entries.values():
+        entry["settings"] = {"calendars": ["TARGET"]}
+    desk.official["BBB"][TUE] += 2
+    found = desk.morning(TUE).as_dict()["indices"]
+    assert [each["code"] for each in found[1]["causes"]] == ["level-or-input"]
+    assert indexcore.replay(tmp_path, 1).as_dict()["indices"] == found
