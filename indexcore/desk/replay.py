@@ -40,7 +40,7 @@ def named(index: str, listed: Sequence[L], where: str) -> L:
     found = found or [each for each in listed if wanted == each.ticker.casefold()]
     if len(found) == 1:
         return found[0]
-    labels = first_few([each.label for each in found or listed], 10)
+    labels = first_few(sorted(each.label for each in found or listed), 10)
     how = f"has {index} {len(found)} times, numbered in its order" if found else f"has no {index}"
     raise InputError(f"{where} {how}. Give one of {labels}.")
 
