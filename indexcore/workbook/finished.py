@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from indexcore.calendars import noting_holidays, under_holidays
@@ -85,6 +86,9 @@ def finished_book(
         raise InputError(
             f"{definition.ticker} has live formulas on every day, so it takes no window."
         )
+    other_core = ThreadPoolExecutor(1)
+    sources = other_core.submit(sources_of, data)  # hashing large files takes a while
+    other_core.shutdown(wait=False)
     with under_holidays(calculation.holidays), noting_holidays() as holidays:
         content = layout.content(calculation, window)
     own = OwnParts(template) if template else None
@@ -130,7 +134,7 @@ def finished_book(
         record,
         tolerance=findings.reconciliation.tolerance if findings else 0.0,
         replaces=restatement.replaces if restatement else None,
-        sources=sources_of(data),
+        sources=sources.result(),
         log_entries=len(log),
         levels_after_end=len(compared.after_end) if compared else 0,
     )
