@@ -1,6 +1,7 @@
 """The check of one index, from inputs and official levels that are already in memory."""
 
 import datetime as dt
+from functools import partial
 
 from indexcore import progress
 from indexcore.control import anchoring
@@ -27,9 +28,15 @@ def check_levels(
     evidence: Evidence | None = None,
 ) -> Findings:
     """Calculates, anchoring on an official level if asked or needed, and diagnoses a break."""
-    done = calculated(
-        definition, data, official, tolerance=tolerance, end=end, anchor=anchor, earlier=earlier
+    history = partial(
+        calculated, definition, data, tolerance=tolerance, end=end, anchor=anchor, earlier=earlier
     )
+    try:
+        done = history(official)
+    except InputError:
+        if not (evidence and (longer := evidence.before(official, definition.decimals))):
+            raise
+        done, official = history(longer), longer
     return compare(done, official, tolerance, earlier, evidence)
 
 

@@ -191,7 +191,7 @@ class Holdings(Generic[C]):
     """An index's lines and levels after some changes. As it is, it compares the input series."""
 
     INPUTS: ClassVar[tuple[str, ...]] = ("fx", "price", "rate")
-    STEPS: ClassVar[tuple[str, ...]] = ()  # the fields that follow from them, in that order
+    STEPS: ClassVar[tuple[str, ...]] = (MEMBERSHIP,)  # the fields that follow, in their order
     NAMES: ClassVar[Mapping[str, str]] = {}  # of fields that this kind of index calls otherwise
     CLAUSES: ClassVar[Mapping[str, str]] = {}  # for a field, the topic of its clause
     # A day's file settles the level if it has a field of each of these.
@@ -346,6 +346,8 @@ def code_of(field: str) -> str:
 
 
 def imprecision(found: Disagreement) -> float:
+    if found.field == MEMBERSHIP:
+        return found.error / found.holding if found.holding > 0 else 0.0
     return 0.0 if math.isnan(found.ours) else min(found.error / abs(found.theirs - found.ours), 1.0)
 
 

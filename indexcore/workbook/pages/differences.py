@@ -1,6 +1,7 @@
 """The `Differences` sheet: our holdings and inputs against the provider's files."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -46,7 +47,8 @@ def _columns(differences: Sequence["Difference"], places: int) -> list[Column]:
         key: str, heading: str, values: list[Any], width: int, unit: str = "", format: str = TEXT
     ) -> Column:
         given = pd.DatetimeIndex(values) if format == DATE else pd.Series(values, dtype=object)
-        return Column(key, heading, unit, format=format, values=given, look="text", width=width)
+        plain = Column(key, heading, unit, format=format, values=given, width=width)
+        return replace(plain, look="text") if format == TEXT else plain
 
     points, own = decimals(places + 2), differences
     return [

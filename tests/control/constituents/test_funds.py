@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -216,3 +218,20 @@ def test_other_weights_are_implied_by_rounded_shares(more):
     (cause,) = outcome.causes
     assert (cause.code, cause.explains) == ("other-weight", True)
     assert abs(cause.theirs - weight) == pytest.approx(more, abs=2e-4)
+
+
+@pytest.mark.slow
+def test_with_recent_inputs_one_official_level_is_anchored_on_the_files(tmp_path):
+    theirs = fund_file("SFIFOC", funds("SFIFOC"), 4)
+    official = theirs.set_index("Date")["Level"].tail(1)
+    outcome = check("SFIFOC", funds("SFIFOC").tail(40), theirs, official=official)
+    assert (outcome.status, outcome.as_dict()["compared"]) == ("match", 3)
+    assert indexcore.verify(outcome.save(tmp_path / "clean.xlsx").path).passed
+
+
+def test_a_methodology_that_declares_nothing_has_its_series_compared(monkeypatch):
+    from indexcore.methodologies.volatility_target import entry
+
+    monkeypatch.setattr(entry, "METHODOLOGY", replace(entry.METHODOLOGY, holdings=None))
+    outcome = check("SFIFOC", funds("SFIFOC"), fund_file("SFIFOC", with_nav("SFIFOC", 0)[0]))
+    assert (found(outcome), outcome.causes[0].explains) == ([(FUND, "price")], True)
