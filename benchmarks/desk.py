@@ -151,7 +151,7 @@ def one_wrong_nav(scratch: Path) -> Iterator[object]:
     before = shutil.copy(journal, scratch / "before")
     clean = cost("morning", scratch, "--date", desk.deliver(0))
     shutil.copy(before, journal)
-    desk.series.loc[DAYS[-1], "FUND0"] *= 1.01
+    desk.series["FUND0"] *= np.where(DAYS[-1] == DAYS, 1.01, 1)
     broken = cost("morning", scratch, "--date", desk.deliver(0), status=1)
     title = "1,000 indices that break on one NAV, beside their clean morning"
     yield Ratio(title, broken.seconds, clean.seconds, at_most=3)

@@ -103,8 +103,11 @@ def test_a_few_levels_fit_a_cause_but_cannot_establish_it(days):
 
 
 def test_a_sole_official_level_that_cannot_be_compared_says_why(official):
-    with pytest.raises(InputError, match="nothing for GROWTH_BASKET on 2022-02-28"):
-        check(official[-1:], funds.series().iloc[:-1])
+    late = check(official[-1:], funds.series().iloc[:-1])
+    assert (late.status, late.as_dict()["late_inputs"][0]["input"]) == (
+        "incomplete",
+        "GROWTH_BASKET",
+    )
     thanksgiving = pd.Series([1000.0], pd.to_datetime(["2021-11-25"]))
     with pytest.raises(InputError, match=r"2021-11-25 as a closed day.*extra_business_days"):
         check(thanksgiving)

@@ -19,7 +19,7 @@ from indexcore.desk.register.setups import read_setups
 def read_accounts(journal: Journal) -> dict[str, Account]:
     """Of every entry that the desk has ever checked."""
     every, setups = read_exceptions(journal), read_setups(journal, "setups seen")
-    levels, doubts = by_entry(every), defaultdict(list)
+    levels, doubts = by_entry(every), defaultdict[str, list[ExceptionRecord]](list)
     for each in every:
         doubts[each.entry] += [each] * (each.kind == "input")
     return {
