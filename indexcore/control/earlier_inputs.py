@@ -34,7 +34,7 @@ _JOINED = Notice(
 def joined(definition: Definition, data: MarketData, held: MarketData, name: str) -> MarketData:
     """`data`, with each series and the bond prices preceded by the earlier values in `held`."""
     series, log = dict(data.series), list[LogEntry]()
-    for need in definition.needs().series:
+    for need in definition.needs().given(held.tables).series:
         if (old := held.series.get(need.id)) is None:
             continue
         new = series.setdefault(need.id, old)

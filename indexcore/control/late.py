@@ -54,7 +54,7 @@ def _ending_early(done: Calculation[Definition], day: dt.date) -> Iterator[LateI
 def _carried(done: Calculation[Definition], day: dt.date) -> Iterator[LateInput]:
     """The inputs whose last value stands in for one that is due."""
     rules, data = done.definition, done.data
-    needs = {need.id: need for need in rules.needs().series}
+    needs = {need.id: need for need in done.needs.series}
     since = as_date(done.days[-1]) - dt.timedelta(rules.max_stale_days + 7)
     for entry in done.log:
         if entry.kind != "filled" or not entry.first or not entry.last or entry.last < since:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from indexcore.desk.checking.case import Feed
@@ -12,6 +13,7 @@ from indexcore.desk.journal.decisions import Decision, in_force
 from indexcore.desk.journal.feeds import FeedName, read_deliveries
 from indexcore.desk.planning import Task, planned
 from indexcore.desk.receivers import Receivers, Share
+from indexcore.desk.receiving import with_known_events
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs.parsing.cells import key
@@ -46,7 +48,7 @@ def _users(
     for task in tasks:
         if task.case is None:
             continue
-        needs = task.case.definition.needs()
+        needs = with_known_events(task.case.definition.needs(), partial(_known, journal, task))
         for need in needs.series:
             if key(subject) in map(key, (need.id, *need.aliases)):
                 yield task, need.id, need.kind
@@ -57,9 +59,13 @@ def _users(
                 yield task, subject.upper(), "price"
 
 
+def _known(journal: Journal, task: Task, table: str) -> Feed:
+    name = FeedName(task.data.source, "table", table)
+    return Feed(name, read_deliveries(journal, name, journal.last_run() + 1), "")
+
+
 def _priced_bonds(folder: Path, journal: Journal, task: Task) -> set[str]:
-    run, name = journal.last_run() + 1, FeedName(task.data.source, "table", "prices")
-    prices = Feed(name, read_deliveries(journal, name, run), "")
+    run, prices = journal.last_run() + 1, _known(journal, task, "prices")
     if not prices.deliveries:
         try:
             received = Receivers(Share(folder, run, [task]), journal).inputs(task, Additions())

@@ -103,7 +103,7 @@ class Receiver:
         return self._by_needs[needs]
 
     def _inputs(self, needs: Needs, additions: Additions) -> Received:
-        series = [self._before("series", need.id) for need in needs.series]
+        needs = with_known_events(needs, partial(self._before, "table"))
         tables = [self._before("table", name) for name in needs.tables + needs.optional_tables]
         absent = ""
         try:
@@ -112,6 +112,7 @@ class Receiver:
             if (arrived := self._arrived(needs, error)) is None:
                 raise
             data, absent = arrived
+        series = [self._before("series", need.id) for need in needs.given(data.tables).series]
         if absent and tables:  # one table without the others says nothing of what is withdrawn
             return _received([_Taken(feed, []) for feed in (*series, *tables)], data, absent)
         data = _revised(data, {feed.name.name: feed for feed in (*series, *tables)})
@@ -347,6 +348,13 @@ class Receiver:
         feed = Feed(before.name, [*before.deliveries, *added], origin, None, change.revisions)
         log = [_KEPT.about(feed.name.name, remark=text) for text in change.warnings]
         return _Taken(feed, log)
+
+
+def with_known_events(needs: Needs, table: Callable[[str], Feed]) -> Needs:
+    """A bond may still be held when the event that brought it has left the files."""
+    if not (needs.home_currency and (events := table("events")).deliveries):
+        return needs
+    return needs.given({"bonds": table("bonds").rows, "events": events.rows})
 
 
 def _has_table(files: Contents, name: str) -> bool:

@@ -62,6 +62,7 @@ def _load(
     loader = Loader(given, needs, rate_unit, may_be_empty)
     for table in loader.table_names:
         loader.add_table(table)
+    needs = loader.needs
     for need in needs.series:
         loader.add_series(need)
     found = loader.result()
@@ -100,12 +101,15 @@ class Loader:
     ) -> None:
         self.given, self.needs, self.rate_unit = given, needs, rate_unit
         self._may_be_empty, self.absent = may_be_empty, set[str]()
-        self._needed = set().union(*map(_keys, needs.series))
         self.series: dict[str, Series] = {}
         self.tables: dict[str, pd.DataFrame] = {}
         self.places: dict[str, list[Place]] = {}
         # In this order the bonds come first, which the other tables are checked against.
         self.table_names = [name for name in TABLES if name in needs.tables + needs.optional_tables]
+
+    @cached_property
+    def _needed(self) -> set[str]:
+        return set().union(*map(_keys, self.needs.series))
 
     def result(self) -> MarketData:
         return self.given.described(MarketData(self.series, self.tables))
@@ -115,6 +119,7 @@ class Loader:
 
         if (frame := tables.read_table(self.given, table, self.tables.get("bonds"))) is not None:
             self.tables[table] = frame
+            self.needs = self.needs.given(self.tables)
 
     @cached_property
     def _index(self) -> SheetIndex:

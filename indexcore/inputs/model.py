@@ -42,6 +42,28 @@ class Needs:
     series: tuple[SeriesNeed, ...] = ()
     tables: tuple[str, ...] = ()
     optional_tables: tuple[str, ...] = ()
+    # If set, a bond that an event gives in another currency needs its rate against this one.
+    home_currency: str = field(default="", repr=False)
+
+    def given(self, tables: Mapping[str, pd.DataFrame]) -> "Needs":
+        """With the exchange rates that only the events in these tables call for."""
+        bonds, events = tables.get("bonds"), tables.get("events")
+        if not self.home_currency or bonds is None or events is None or events.empty:
+            return self
+        currency = dict(zip(bonds["isin"].tolist(), bonds["currency"].tolist(), strict=True))
+        links = zip(events["isin"].tolist(), events["new_isin"].tolist(), strict=True)
+        moves = ((currency.get(old), currency.get(new)) for old, new in links)
+        foreign = sorted(
+            {new for old, new in moves if new and new not in (old, self.home_currency)}
+        )
+        known = {need.id for need in self.series}
+        rates = (fx_need(self.home_currency, each) for each in foreign)
+        return replace(self, series=(*self.series, *(n for n in rates if n.id not in known)))
+
+
+def fx_need(home: str, foreign: str) -> SeriesNeed:
+    """A bond index can do without it until it holds a bond in that currency."""
+    return SeriesNeed(home + foreign, "fx", f"{foreign} for 1 {home}", optional=True)
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,15 @@
 """The journal keeps each vintage of GDP, and each bond of an exchange."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
 from indexcore.desk.journal.feeds import Delivery
 from indexcore.desk.journal.tables import Window, known_rows, table_change
 from tests.methodologies.bond_index.world import World, checked
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 class Journal:
@@ -52,8 +56,42 @@ def test_a_new_download_counts_only_from_the_day_it_came():
     assert (
         "5 new or revised figures, which no Selection Day before 2021-02-27" in change.warnings[0]
     )
-    for again in (gdp(DE=3, IT=3), gdp(DE=3, IT=1)):
-        assert not journal.deliver(again, "2021-03-31").parts
+    assert not journal.deliver(gdp(DE=3, IT=3), "2021-03-31").parts
+    journal.deliver(gdp(DE=1, IT=3), "2021-03-31")
+    assert italy(journal) == [0.25, 0.25, 0.5, 0.75]
+
+
+@pytest.mark.parametrize(("until", "march"), [("2021-02-26", 0.25), ("2021-03-31", 0.5)])
+def test_a_figure_that_is_changed_back_counts_again(until, march):
+    journal = Journal("gdp")
+    journal.deliver(gdp(DE=3, IT=1))
+    journal.deliver(gdp(DE=3, IT=3))
+    assert journal.deliver(gdp(DE=3, IT=1), until).warnings
+    assert italy(journal) == [0.25, 0.25, march, 0.25]
+    assert not journal.deliver(gdp(DE=3, IT=1), "2021-04-01").parts
+
+
+def test_a_folder_of_two_downloads_adds_nothing_on_later_mornings():
+    journal = Journal("gdp")
+    journal.deliver(gdp(DE=3, IT=1), downloaded=True)
+    both = [*gdp(DE=3, IT=1), *(row | {"available": "2021-01-05"} for row in gdp(IT=3))]
+    assert journal.deliver(both, downloaded=True).parts
+    assert not journal.deliver(both, "2021-03-31", downloaded=True).parts
+    assert italy(journal) == [0.25, 0.25, 0.5, 0.5]
+
+
+def test_an_older_download_that_joins_the_folder_changes_nothing():
+    journal = Journal("gdp")
+    journal.deliver(gdp(DE=3, IT=3), downloaded=True)
+    both = [*gdp(DE=3, IT=1), *(row | {"available": "2021-01-05"} for row in gdp(IT=3))]
+    assert not journal.deliver(both, downloaded=True).parts
+
+
+def test_stored_vintages_are_read_and_continued():
+    # Italy has 1 to Germany's 3, and 3 from 27 February. The first part lacks base years.
+    journal, parts = Journal("gdp"), sorted((FIXTURES / "gdp-vintages").iterdir())
+    journal.deliveries = [Delivery(n, 0, False, p.read_bytes()) for n, p in enumerate(parts, 1)]
+    assert italy(journal) == [0.25, 0.25, 0.5, 0.5]
     journal.deliver(gdp(DE=1, IT=3), "2021-03-31")
     assert italy(journal) == [0.25, 0.25, 0.5, 0.75]
 

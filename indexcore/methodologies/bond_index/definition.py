@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, model_validator
 from indexcore.arrays import DAY, Dates, Day, Integers, as_day, as_days
 from indexcore.bonds.vocabulary import BOND_TYPES, ISSUER_TYPES
 from indexcore.errors import InputError
-from indexcore.inputs.model import Needs, SeriesNeed
+from indexcore.inputs.model import Needs, fx_need
 from indexcore.methodologies.common.definition import Date, Definition, parameter
 from indexcore.methodologies.common.variation import Neighbours
 
@@ -104,9 +104,6 @@ class BondDefinition(Definition):
     postponed_rebalances: tuple[Postponement, ...] = parameter(
         "Rebalances that the provider put off, each as YYYY-MM-DD:YYYY-MM-DD, from and to", ()
     )
-    exchange_currencies: tuple[Currency, ...] = parameter(
-        "Further currencies in which an exchange may give bonds", ()
-    )
 
     @model_validator(mode="after")
     def _postponed_once_to_a_business_day(self) -> Self:
@@ -124,15 +121,12 @@ class BondDefinition(Definition):
         raise NotImplementedError
 
     def fx_id(self, currency: str) -> str:
-        return self.currency + currency
+        return fx_need(self.currency, currency).id
 
     def needs(self) -> Needs:
         eligible = {each for rules in self.periods() for each in rules.bond_currencies()}
-        rates = tuple(
-            SeriesNeed(self.fx_id(each), "fx", f"{each} for 1 {self.currency}", optional=True)
-            for each in sorted({*eligible, *self.exchange_currencies} - {self.currency})
-        )
-        return Needs(rates, self.TABLES, ("events",))
+        rates = tuple(fx_need(self.currency, each) for each in sorted(eligible - {self.currency}))
+        return Needs(rates, self.TABLES, ("events",), self.currency)
 
     def lags(self) -> dict[str, int]:
         """The days of a rebalance, each with its distance from the rebalance in business days."""
@@ -159,9 +153,10 @@ class BondDefinition(Definition):
         days = self._scheduled_days(first, last)
         for scheduled, day in self.postponements():
             if self._scheduled_days(scheduled, day).tolist() != [scheduled]:
+                advice = " Take it out of extra_holidays." * (scheduled in self.extra_holidays)
                 raise InputError(
                     f"postponed_rebalances: {scheduled} must be a rebalance day of {self.ticker}, "
-                    f"and {day} must lie between it and the next."
+                    f"and {day} must lie between it and the next.{advice}"
                 )
             days = np.union1d(days[days != as_day(scheduled)], as_days([day]))
         within: Dates = days[(days >= as_day(first)) & (days <= as_day(last))]

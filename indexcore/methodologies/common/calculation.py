@@ -15,7 +15,7 @@ from indexcore.arrays import Dates, Floats, Values, as_date
 from indexcore.calendars import Holidays
 from indexcore.errors import InputError
 from indexcore.formulas.rounding import round_half_away
-from indexcore.inputs.model import MarketData
+from indexcore.inputs.model import MarketData, Needs
 from indexcore.log import LogEntry
 from indexcore.methodologies.common.definition import Definition
 
@@ -38,6 +38,11 @@ class Calculation(Generic[D_co]):
     @cached_property
     def published(self) -> Floats:
         return round_half_away(self.unrounded, self.definition.decimals)
+
+    @cached_property
+    def needs(self) -> Needs:
+        """The definition's, with those that its events add."""
+        return self.definition.needs().given(self.data.tables)
 
     @property
     def data_from(self) -> dt.date:

@@ -110,7 +110,7 @@ class Dependence(Generic[C_co]):
 
     def series_on(self, day: Day) -> tuple[SeriesNeed, ...]:
         """The supplied series that the rules of that day ask for."""
-        needs = self.done.definition.rules_on(day).needs().series
+        needs = self.done.definition.rules_on(day).needs().given(self.done.data.tables).series
         return tuple(each for each in needs if each.id in self.done.data.series)
 
     def input_days(self, first: Day) -> Dates:

@@ -267,7 +267,7 @@ class Holdings(Generic[C]):
     def lines(self, days: Dates, moment: Moment) -> Lines:
         """Of those among the ascending `days` that the calculation covers."""
         series = self.done.data.series
-        needs = [each for each in self.definition.needs().series if each.id in series]
+        needs = [each for each in self.done.needs.series if each.id in series]
         days = days[(days <= self.done.days[-1]) & (moment == "close")]
         ids = np.array([each.id for each in needs], object)
 
@@ -298,12 +298,12 @@ class Holdings(Generic[C]):
 
     def unseen(self, day: np.datetime64, gap: float) -> Iterator[Change]:
         """What may put a day's official level `gap` above ours, and not show in the file."""
-        for need in self.definition.needs().series:
+        for need in self.done.needs.series:
             yield from self.misread(need.id)
 
     def misread(self, name: str) -> Iterator[Change]:
         """A whole series in another unit, or quoted the other way round."""
-        kinds = {need.id: need.kind for need in self.definition.needs().series}
+        kinds = {need.id: need.kind for need in self.done.needs.series}
         if kinds.get(name, "price") == "price" or name not in self.original.data.series:
             return
 

@@ -118,3 +118,24 @@ def test_a_linker_needs_its_ratio_in_an_index_that_reads_it():
     world.quote("DE2", "2021-01-04", inflation_ratio=1.2)
     index = world.run("SOLERPTR", bond_types=["fixed", "inflation-linked"])
     assert [entry.facts["isins"] for entry in noted(index, "valued-as-fixed")] == [("DE3",)]
+
+
+def exchanged(**new):
+    world = World("DE1", "DE2").bond("DE9", amount=1e6, bid=50, **new)
+    return world.event(DAY, "DE1", "exchange", fraction=1, new_isin="DE9")
+
+
+@TICKERS
+@pytest.mark.parametrize(("spread", "warns"), [(2, False), (50, True)])
+def test_an_exchange_at_an_ask_far_above_the_bid(ticker, spread, warns):
+    index = exchanged(spread=spread).run(ticker, "2021-02-19")
+    assert growth(index, "2021-02-11") == exactly(0.5 + 0.5 * 50 / (50 + spread))
+    assert [each.subject for each in noted(index, "received-at-wide-spread")] == ["DE9"] * warns
+    assert not noted(index, "received-at-old-price")
+
+
+@TICKERS
+def test_an_exchange_into_a_bond_without_that_days_price(ticker):
+    world = exchanged().quote("DE9", "2021-02-04", np.nan).quote("DE9", "2021-02-11", 100)
+    (entry,) = noted(world.run(ticker, "2021-02-19"), "received-at-old-price")
+    assert (entry.warning, entry.facts["priced"]) == (True, dt.date(2021, 2, 3))

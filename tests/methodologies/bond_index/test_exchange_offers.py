@@ -70,11 +70,20 @@ def test_a_new_bond_that_ends_on_the_day_is_refused():
         restructured().event(DAY, "GR8", "redemption", price=100).run("SOLGGDP")
 
 
-def test_a_bond_in_another_currency_needs_that_currency_named():
-    world = World("PT1", "PT2").bond("PT9", currency="USD").rate("USD", 1.1)
-    world.event(DAY, "PT1", "exchange", fraction=1, new_isin="PT9").rate("USD", 1.0, NEXT)
-    with pytest.raises(InputError, match=r"PT9, which is in USD.* Set exchange_currencies=USD"):
-        world.run("SOLERPTR")
-    index = world.run("SOLERPTR", NEXT, exchange_currencies="USD")
+def into_dollars():
+    world = World("PT1", "PT2").bond("PT9", currency="USD")
+    return world.event(DAY, "PT1", "exchange", fraction=1, new_isin="PT9")
+
+
+def test_a_bond_in_another_currency_takes_the_supplied_rate():
+    with pytest.raises(InputError, match="EURUSD is missing, and is needed from 2021-02-10"):
+        into_dollars().run("SOLERPTR", NEXT)
+    index = into_dollars().rate("USD", 1.1).rate("USD", 1.0, NEXT).run("SOLERPTR", NEXT)
     assert [growth(index, DAY), growth(index, NEXT)] == [exactly(1), exactly(1.05)]
-    assert [need.id for need in index.definition.needs().series] == ["EURUSD"]
+    assert [need.id for need in index.needs.series] == ["EURUSD"]
+
+
+def test_no_rate_is_read_for_a_bond_that_no_event_brings():
+    world = World("PT1", "PT2").bond("PT9", currency="USD").bond("PT8", currency="USD")
+    world.event(DAY, "PT8", "exchange", fraction=1, new_isin="PT9")
+    assert world.run("SOLERPTR", NEXT).needs.series == ()

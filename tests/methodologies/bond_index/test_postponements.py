@@ -56,3 +56,9 @@ def test_the_capping_day_stays():
 def test_a_postponement_that_does_not_fit_the_schedule_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         world().run("SOLGGDP", postponed_rebalances=text)
+
+
+def test_a_postponed_day_that_is_also_dropped_is_refused_with_the_way_out():
+    both = {"postponed_rebalances": "2021-02-26:2021-03-02", "extra_holidays": "2021-02-26"}
+    with pytest.raises(InputError, match="Take it out of extra_holidays"):
+        World("DE1").run("SOLGGDP", **both)

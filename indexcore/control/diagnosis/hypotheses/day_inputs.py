@@ -170,7 +170,8 @@ class DayInputs:
         """The series that are in use at the break."""
         if self.situation.target.kind == "missing" or not self.situation.row:
             return []
-        kinds = {need.id: need.kind for need in self.situation.definition.needs().series}
+        needs = self.situation.definition.needs().given(self.data.tables)
+        kinds = {need.id: need.kind for need in needs.series}
         supplied = ((self.data.series.get(name), kind) for name, kind in kinds.items())
         measured = (next(self._measured(each, kind), None) for each, kind in supplied if each)
         return [each for each in measured if each]

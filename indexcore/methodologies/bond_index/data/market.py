@@ -129,7 +129,6 @@ class Market:
         calendar = definition.calendar()
         beyond = calendar.shift(date_of(last), definition.settlement_days)
         self.open_days = numbered(calendar.days(date_of(first), beyond))
-        self._rate_ids = {need.id for need in definition.needs().series}
         self._rates = np.column_stack([self._rate(each) for each in universe.currency.names])
 
     def _quotes(self) -> Quotes:
@@ -226,7 +225,7 @@ class Market:
         if currency == self.definition.currency:
             return np.ones(len(self.open_days))
         series = self.data.series.get(self.definition.fx_id(currency))
-        if series is None or series.id not in self._rate_ids or not series.dates.size:
+        if series is None or not series.dates.size:
             return np.full(len(self.open_days), np.nan)
         dated = numbered(series.dates)
         at = np.searchsorted(dated, self.open_days, side="right") - 1
@@ -256,13 +255,6 @@ class Market:
 
     def _series(self, currency: str, isin: str, day: int) -> Series:
         name = self.definition.fx_id(currency)
-        if name not in self._rate_ids:
-            listing = ",".join((*self.definition.exchange_currencies, currency))
-            raise InputError(
-                f"The index receives {isin}, which is in {currency}, and its rules read no rate of "
-                f"that currency. Set exchange_currencies={listing}, and supply {name} from "
-                f"{as_days(day)} on, as {currency} for 1 {self.definition.currency}."
-            )
         if name not in self.data.series:
             raise InputError(
                 f"The FX series {name} is missing, and is needed from {as_days(day)} for {isin}. "

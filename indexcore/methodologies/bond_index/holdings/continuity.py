@@ -50,6 +50,20 @@ REPAID_IN_TROUBLE = Notice(
     ),
     warning=True,
 )
+WIDE_SPREAD = Notice(
+    "received-at-wide-spread",
+    "suspect",
+    "The {event} buys it at an ask of {ask:.6g}, and it is then valued at a bid of {bid:.6g}. "
+    "The next level loses the difference, so check both prices.",
+    warning=True,
+)
+OLD_PRICE = Notice(
+    "received-at-old-price",
+    "suspect",
+    "The {event} buys it at its price of {priced}, so all its move since then counts in a later "
+    "level. Supply its price of this day.",
+    warning=True,
+)
 
 
 def review_events(market: Market, held: BondDays, notes: Notes) -> None:
@@ -64,6 +78,8 @@ def review_events(market: Market, held: BondDays, notes: Notes) -> None:
         if left and not (ending := events.exit_of(bond)).listed:
             kind = "maturity"
             _review_repayment(market, ending, day, notes)
+        for bought in left.successors if left and not left.merges else ():
+            _review_purchase(market, held, bought, kind, notes)
         before, after, unexplained = _compared(market, held, row, lot, left)
         limit = _IF_PAID if is_paid_out or (row, lot) in paid_in_kind else _IF_KEPT
         if abs(unexplained) > limit * (PAR if kind == "maturity" else held.price[row - 1, lot]):
@@ -77,6 +93,18 @@ def review_events(market: Market, held: BondDays, notes: Notes) -> None:
                 change=unexplained / before,
                 price=float(left.price) if left and is_paid_out else None,
             )
+
+
+def _review_purchase(market: Market, held: BondDays, lot: int, kind: str, notes: Notes) -> None:
+    """A bond that an event brings shows no jump on its day, but may be bound to on the next."""
+    at = held.period.first[lot], lot
+    isin, day = market.universe.isin[held.period.bonds[lot]], int(held.period.days[at[0]])
+    bid, spread = float(held.price[at]), float(held.spread[lot])
+    if spread > _IF_PAID * bid:
+        notes.add(WIDE_SPREAD, isin, day, event=kind, ask=bid + spread, bid=bid)
+    if not held.marks.current[at]:
+        priced = date_of(market.quotes.day[held.marks.rows[at]])
+        notes.add(OLD_PRICE, isin, day, event=kind, priced=priced)
 
 
 def _review_repayment(market: Market, repayment: Event, day: int, notes: Notes) -> None:

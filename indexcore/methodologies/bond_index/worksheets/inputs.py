@@ -133,7 +133,7 @@ class Inputs:
 
     def series(self) -> list[Series]:
         first, last = date_of(self.market.open_days[0]), date_of(self.market.last)
-        supplied, needs = self.live.calculation.data.series, self.market.definition.needs().series
+        supplied, needs = self.live.calculation.data.series, self.live.calculation.needs.series
         return [supplied[need.id].around(first, last) for need in needs if need.id in supplied]
 
     def tables(self, fx_days: Integers) -> list[Table]:
