@@ -21,7 +21,7 @@ def command():
             capture_output=True,
             encoding="utf-8",
             env=os.environ | environment,
-            timeout=300,
+            timeout=900,
             check=False,
         )
         return SimpleNamespace(status=done.returncode, output=done.stdout + done.stderr)

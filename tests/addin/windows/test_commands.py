@@ -51,11 +51,16 @@ def test_doctor_calls_a_function_whatever_other_python_there_is(command, folder)
     assert f"interpreter: {sys.executable}" in done.output
 
 
-def test_excel_has_the_accounts_environment_with_the_commands_on_its_path(monkeypatch):
+def test_the_terminals_environment_is_not_excels(monkeypatch):
     monkeypatch.setenv("VIRTUAL_ENV", "of the terminal")
-    found = {name.upper(): text for name, text in windows.environment_of_excel().items()}
-    assert "VIRTUAL_ENV" not in found
-    assert found["PATH"].split(";").count(str(Path(sys.prefix, "Scripts"))) == 1
+    names = {name.upper() for name in windows.environment_of_excel()}
+    assert ("PATH" in names, "VIRTUAL_ENV" in names) == (True, False)
+
+
+def test_the_commands_are_on_the_accounts_path():
+    with winreg.OpenKey(winreg.HKEY_CURRENT_USER, "Environment") as key:
+        folders = winreg.QueryValueEx(key, "Path")[0].split(";")
+    assert folders.count(str(Path(sys.prefix, "Scripts"))) == 1
 
 
 def test_the_bundle_has_all_that_windows_needs_and_each_licence():
