@@ -21,6 +21,7 @@ IDS = frozenset({
                     "portfolio", "product", "asset", "isin", "bbg", "bloomberg", "reuters", "rate")
       for word in ("id", "code", "ticker", "symbol", "name", "isin", "ric", "key")),
 })  # fmt: skip
+NATIONAL_IDS = frozenset({"wkn", "cusip", "sedol", "valor"})  # which no definition lists
 TENORS = frozenset({"tenor", "term", "ratetype"})  # these tell a file's rates apart, as ids do
 FIELDS = frozenset({"field", "fields", "fld", "fieldname", "fieldid", "datatype", "attribute"})
 CURRENCIES = frozenset({"currency", "ccy", "crncy", "währung", "devise", "valuta"})
@@ -54,13 +55,25 @@ _OTHER_VALUE = re.compile(
 _OTHER_FIELD = re.compile(
     r"(px|daily|monthly|fund|total|net|previous|prev)?(open|high|low|vol|volume|turnover|change|chg"
     r"|(?<!total)(?<!net)returns?|performance|aum|(net)?assets|shares(outstanding)?|divisor|weight"
-    r"|[0-9]+(st|th)percentile|eröffnung|hoch|tief|volumen|(?<=prev)close|(?<=previous)close)(price)?"
+    r"|[0-9]+(st|th)percentile|numberof[a-z]+|eröffnung|hoch|tief|volumen|(?<=prev)close"
+    r"|(?<=previous)close)(price)?"
 )
 _CODE = re.compile(r"[.^]?(?=.*[A-Z])[A-Z0-9][A-Z0-9_./-]+")
 _TICKER = re.compile(r"[A-Z0-9]+( [A-Z]{2})? (Index|Equity|Curncy)|[.^][A-Z][A-Z0-9]+|[A-Z0-9]+=X?")
-_NO_CODE = re.compile(  # currencies, vendors' fields, and words that are often written in capitals
-    r"EUR|USD|GBP|CHF|JPY|(PX|TR|TOT|FUND|OBS|TRDPRC|CF)[_.].*|INDEX|PERCENT|VALUES?|DATA|EOD"
+_NO_CODE = re.compile(  # currencies, and vendors' fields
+    r"EUR|USD|GBP|CHF|JPY|(PX|TR|TOT|FUND|OBS|TRDPRC|CF)[_.].*"
 )
+# Words that say what kind of value or file it is, and never whose.
+_PLAIN_WORDS = frozenset({
+    "index", "idx", "lvl", "px", "closing", "published", "final", "settle", "settlement", "eod",
+    "end", "of", "day", "daily", "total", "net", "gross", "excess", "return", "local", "percent",
+    "values", "prices", "navs", "navps", "vni", "niw", "cours", "valeur", "valore", "kurswert",
+    "indexwert", "schlussstand", "data", "history", "historical", "report", "export", "download",
+    "confidential", "solactive",
+}).union(*_VALUES)  # fmt: skip
+_UNITS = "eur", "usd", "gbp", "chf", "jpy"
+RETURN_TYPES = "tr", "pr", "er", "ntr", "gtr"
+_NAME_ENDING = re.compile(rf"\b(Index|Fund|ETF)( \(?(?i:{'|'.join(RETURN_TYPES + _UNITS)})\)?)*$")
 _TRIMMING = re.compile(
     r"(?i)(\s+(index|curncy|equity)|[\s_]+(nav|close|price|rate|level|px_last)"
     r"|\s*[(\[](in )?(%|percent|% p\.a\.|eur|usd|gbp)[)\]]|\s*(in )?%|=x?)$"
@@ -144,6 +157,24 @@ def is_ticker(heading: str) -> bool:
     return bool(_TICKER.fullmatch(heading))
 
 
+@lru_cache(maxsize=32_768)
+def telling_words(label: str) -> tuple[str, ...]:
+    """Those that could say whose the values are: `ZZZ` in `ZZZ Index - Official Close (EUR)`."""
+    found, is_after_plain = [], False
+    for word in re.split(r"[\s_,;:()\[\]]+|\.(?=[A-Z][a-z])", label):
+        is_unit = is_after_plain and key(word) in _UNITS
+        is_after_plain = is_unit or key(word) in _PLAIN_WORDS
+        found += [word] * bool(key(word) and not is_after_plain)
+    return tuple(found)
+
+
+def code_among_words(label: str) -> str:
+    """The id in `Level of ABCDE` or `ABCDE_CLOSE`. A shorter one is likelier a unit or a source."""
+    found = telling_words(label)
+    stands_out = " " not in label or not label.isupper()
+    return code_in(found[0]) if len(found) == 1 and len(found[0]) > 4 and stands_out else ""
+
+
 def code_in(text: str) -> str:
     """The id in capitals that a label consists of, as in `ZZZ`, `ZZZ Index` or `ZZZ Close`."""
     if is_ticker(text):
@@ -152,7 +183,8 @@ def code_in(text: str) -> str:
     if not _CODE.fullmatch(code) or _NO_CODE.fullmatch(code) or names_dates(code):
         return ""
     is_field = value_rank([code.replace("_", " ")]) is not None or names_other_values(code)
-    return "" if is_field or names_a_price(code) or names_ids(code) else code
+    is_plain = is_field or names_a_price(code) or names_ids(code) or not telling_words(code)
+    return "" if is_plain else code
 
 
 def is_full_name(heading: str) -> bool:
@@ -160,7 +192,7 @@ def is_full_name(heading: str) -> bool:
     own = re.sub(
         r"(?i)\b(total|net|gross|excess|price|return|official|closing|level)\b", "", heading
     )
-    return len(own.split()) > 2 and bool(re.search(r"\b(Index|Fund|ETF)$", own.strip()))
+    return len(own.split()) > 2 and bool(telling_words(own) and _NAME_ENDING.search(own.strip()))
 
 
 def is_in_words(label: str) -> bool:

@@ -39,6 +39,7 @@ class Means(IntEnum):
 class Label(NamedTuple):
     means: Means
     text: str
+    is_national: bool = False  # a WKN or the like, which cannot be compared with an ISIN
 
 
 def meaning(cell: Cell, wanted: Wanted, *, is_id: bool = False) -> Means:
@@ -55,10 +56,18 @@ def meaning(cell: Cell, wanted: Wanted, *, is_id: bool = False) -> Means:
             return Means.OWN
         if any(map(is_isin, wanted.own)):
             return Means.OTHER
-    if has_no_value(cell) or forms & {*usual.short, *usual.families}:
+    if has_no_value(cell) or usual.is_shortened(forms) or not words.telling_words(text):
         return Means.NOTHING
-    if code := words.code_in(text):
+    if not is_id and key(text) in words.RETURN_TYPES:
+        return Means.NOTHING
+    if code := ("" if usual.full else words.code_among_words(text)) or words.code_in(text):
+        if key(code) in wanted.own:
+            return Means.NOTHING
+        if key(code) in wanted.rivals:
+            return Means.OTHER
         return Means.SIBLING if _is_alike(code, wanted) else Means.CODE
+    if words.is_full_name(text) and _is_variant(text, wanted):
+        return Means.SIBLING
     if re.fullmatch(r"[a-z]+[0-9]\w*", text) and _is_alike(text, wanted):  # in small letters
         return Means.SIBLING
     parts = set(map(key, re.split(r"[\s,;()]+", text)))
@@ -73,7 +82,15 @@ def _is_alike(code: str, wanted: Wanted) -> bool:
 
     own = key(wanted.name)
     tells = wanted.is_index or "9" in form(own)  # many a word has as many letters as SOFR
-    return key(code).startswith(own) or (tells and form(code) == form(own))
+    stem = own[:3] if wanted.is_index else own  # a provider's tickers begin alike
+    return key(code).startswith(stem) or (tells and form(code) == form(own))
+
+
+def _is_variant(name: str, wanted: Wanted) -> bool:
+    """Whether only a return type at its end, such as TR, tells it from the series' own name."""
+    name = re.sub("[()]", "", key(name))
+    pairs = ((own, kind) for own in wanted.own for kind in words.RETURN_TYPES)
+    return any(name == own + kind or own == name + kind for own, kind in pairs)
 
 
 def judged(place: Place, wanted: Wanted) -> Place:
@@ -94,14 +111,16 @@ def judged(place: Place, wanted: Wanted) -> Place:
     if own := [label.text for label in (*rows, *column) if label.means == Means.OWN]:
         # Share classes and an index's variants can have one name, so any id outranks a name.
         is_a_name = not wanted.stated and all(map(words.is_in_words, own))
-        least = Means.CODE if is_a_name else Means.SIBLING if worst in rows else Means.OTHER
+        is_strict = wanted.is_index or worst in rows
+        least = Means.CODE if is_a_name else Means.SIBLING if is_strict else Means.OTHER
         if worst.means >= least and not wanted.stand_in:
             return refused(worst.text, against=own[0])
         return replace(place, is_labelled=True)
     titles, names = list(_of_titles(place, wanted)), list(_of_names(place, wanted))
     is_titled, is_named = (any(each.means == Means.OWN for each in own) for own in (titles, names))
-    if not is_titled:
-        worst = max([worst, *titles, *([] if is_named else names)])
+    found = [*rows, *column, *([] if is_titled else [*titles, *([] if is_named else names)])]
+    found = [e._replace(means=min(e.means, Means.NAME)) if e.is_national else e for e in found]
+    worst = max(found, default=worst)
     if wanted.stand_in:
         tolerated = Means.NOTHING if words.labels(worst.text) & wanted.rivals else Means.OTHER
     elif is_titled or wanted.is_entered(place.origin) or (is_named and not place.origin.path):
@@ -112,9 +131,12 @@ def judged(place: Place, wanted: Wanted) -> Place:
         return refused(worst.text)
     place = replace(place, is_labelled=is_titled or is_named)
     heading = place.layout.heading(place.column)
-    if wanted.is_index and not (is_named or wanted.stated) and _is_unknown_word(heading):
-        worst = max(worst, Label(Means.NAME, heading))  # it may be a ticker in small letters
-    if worst.means <= Means.NOTHING or is_titled or wanted.stand_in or not place.origin.path:
+    if wanted.is_index and not (is_named or is_titled or wanted.stated):
+        worst = max(
+            [worst, *(Label(Means.NAME, text) for text in _may_name_an_index(place, wanted))]
+        )
+    is_harmless = worst.means <= (Means.NAME if is_titled else Means.NOTHING)
+    if is_harmless or wanted.stand_in or not place.origin.path:
         return place
     file, setting = str(place.origin), "column" if worst.text == heading else "id"
     doubt = _UNKNOWN.about(
@@ -123,9 +145,16 @@ def judged(place: Place, wanted: Wanted) -> Place:
     return replace(place, log=(*place.log, doubt))
 
 
-def _is_unknown_word(heading: str) -> bool:
+def _may_name_an_index(place: Place, wanted: Wanted) -> Iterator[str]:
+    """A heading or title that is too vague to refuse, such as `S&P 500` or `zzz`."""
+    heading = place.layout.heading(place.column)
     is_known = words.value_rank([heading]) is not None or words.names_ids(heading)
-    return heading.isalnum() and not is_known
+    telling = set(map(key, words.telling_words(heading)))
+    if not (is_known or telling <= wanted.own or words.names_other_values(heading)):
+        yield heading
+    for filled in _title_rows(place):
+        if len(filled) == 1 and meaning(filled[0], wanted) > Means.NOTHING:
+            yield filled[0]
 
 
 def holds_others(place: Place, wanted: Wanted) -> bool:
@@ -174,10 +203,13 @@ def _of_rows(place: Place, wanted: Wanted, is_headed: bool) -> tuple[list[Label]
     """The labels in the series' rows, and the ids of the sheet if it has several series."""
     layout, labels, several = place.layout, [], list[str]()
     for at in layout.ids:
-        if is_headed and key(layout.heading(at)) not in words.TENORS and place.id_column is None:
+        is_aside = (
+            is_headed and key(layout.heading(at)) not in words.TENORS and place.id_column is None
+        )
+        if is_aside and not (wanted.is_index and len(layout.id_cells[at]) == 1):
             continue  # as where each fund's row has the day's exchange rate beside it
         cells = place.cells_beside(at)
-        own = [Label(meaning(cell, wanted, is_id=True), shown(cell)) for cell in cells]
+        own = [_as_id(cell, layout.heading(at), wanted) for cell in cells]
         if not words.names_ids(layout.heading(at)) and not layout.has_stated_ids:
             own = list(map(_weakly, own))
         unknown = [label.text for label in own if label.means > Means.NOTHING]
@@ -187,21 +219,32 @@ def _of_rows(place: Place, wanted: Wanted, is_headed: bool) -> tuple[list[Label]
     return labels, several
 
 
-def _of_titles(place: Place, wanted: Wanted) -> Iterator[Label]:
+def _as_id(cell: Cell, heading: str, wanted: Wanted) -> Label:
+    means = meaning(cell, wanted, is_id=True)
+    return Label(means, shown(cell), means == Means.CODE and key(heading) in words.NATIONAL_IDS)
+
+
+def _title_rows(place: Place) -> Iterator[list[str]]:
+    """The filled cells of each row above the headings. `Ticker: ZZZ` counts as two."""
     layout = place.layout
-    lowest = layout.heading(place.column)
     for row in layout.sheet.head[: layout.start]:
         filled = [shown(cell) for cell in row if cell != ""]
-        if lowest in filled:
-            continue
+        if layout.heading(place.column) not in filled:
+            word, _, rest = filled[0].partition(":") if len(filled) == 1 else ("", "", "")
+            yield [word, rest.strip()] if words.names_ids(word) and rest.strip() else filled
+
+
+def _of_titles(place: Place, wanted: Wanted) -> Iterator[Label]:
+    for filled in _title_rows(place):
         is_id = len(filled) == 2 and words.names_ids(filled[0]) and not words.names_dates(filled[1])
         if is_id and (wanted.is_index or key(filled[0]) != "index"):  # a fund's is its benchmark
-            yield Label(meaning(filled[1], wanted, is_id=True), filled[1])
-        elif len(filled) == 1 and not words.is_sentence(filled[0]):
+            yield _as_id(filled[1], filled[0], wanted)
+        elif len(filled) == 1 and (
+            words.is_full_name(filled[0]) or not words.is_sentence(filled[0])
+        ):
             yield _weakly(Label(meaning(filled[0], wanted), filled[0]))
-        if row in layout.above:
-            for isin in isins(" ".join(filled)):
-                yield _weakly(Label(meaning(isin, wanted), isin))
+    for isin in isins(" ".join(shown(cell) for row in place.layout.above for cell in row)):
+        yield _weakly(Label(meaning(isin, wanted), isin))
 
 
 def _of_names(place: Place, wanted: Wanted) -> Iterator[Label]:

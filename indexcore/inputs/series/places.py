@@ -11,7 +11,7 @@ import pyarrow as pa
 from indexcore.arrays import Values
 from indexcore.errors import InputError
 from indexcore.inputs.formats.sheet import Column, Origin
-from indexcore.inputs.parsing.cells import Cell, has_no_value, key, shape, shown
+from indexcore.inputs.parsing.cells import Cell, has_no_value, is_isin, key, shape, shown
 from indexcore.inputs.parsing.dates import read_dates
 from indexcore.inputs.parsing.headings import names_other_values
 from indexcore.inputs.series.layout import Layout
@@ -19,6 +19,8 @@ from indexcore.inputs.series.usual_names import UsualNames, usual_names
 from indexcore.inputs.sources import Entry
 from indexcore.inputs.suggestions import Settings
 from indexcore.log import LogEntry
+
+_NATIONAL_DIGITS = {"DE": 6, "GB": 7, "IE": 7}  # of a WKN or a SEDOL; a CUSIP has all nine
 
 
 class Absent(InputError):
@@ -41,7 +43,8 @@ class Wanted:
     @classmethod
     def of(cls, names: Sequence[str], full_name: str, rivals: Set[str], section: str) -> "Wanted":
         keys = frozenset(map(key, names))
-        own = keys | {key(full_name)} - {""}
+        short = (_short_form(name) for name in (*names, full_name))
+        own = keys | {key(full_name), *short} - {""}
         return cls(names[0], keys, own, rivals - own, section)
 
     @property
@@ -74,6 +77,14 @@ class Wanted:
     def is_entered(self, origin: Origin) -> bool:
         """Whether an entry vouches for this very file. For official levels, that is too little."""
         return self.by_position or (not self.is_index and origin.name.casefold() in self.files)
+
+
+def _short_form(name: str) -> str:
+    """The key of a name without its last word `Index`, or of the national number in an ISIN."""
+    if is_isin(name):
+        return key(name[-1 - _NATIONAL_DIGITS.get(name[:2], 9) : -1])
+    rest = name.removesuffix(" Index")
+    return key(rest if " " in rest else name)  # SOFR is not the SOFR Index
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ _OVERNIGHT = {
     "eonia": "EONIARATE, EON.D.EONIA_TO.RATE, BBK01.ST0304, Euro Overnight Index Average",
     "estr": "ESTER, ESTRON, EUROSTR, EST.B.EU000A2X2A25.WT, ECBESTRVOLWGTTRMDMNRT, "
     "BBMMB.D.EU000A2X2A25.WT, Euro short-term, Euro short-term rate",
-    "sofr": "SOFRRATE, Secured Overnight Financing",
+    "sofr": "SOFRRATE, USDSOFR, Secured Overnight Financing",
     "sonia": "SONIO/N, IUDSOIA",
 }
 # A family's names, and its codes for a tenor of n months.
@@ -32,9 +32,11 @@ _RIVALS = "euribor|libor|sofr|swap|eurepo|yield|future|forward|treasury"
 _TENOR = re.compile(
     r"(?i)(?<![a-z0-9])[0-9]{1,2}[ -]?(?:days|w|wk|weeks?|m|mo|mth|months?|mois|monate?|y|years?)\b"
 )
-_DERIVED = re.compile(r"(?i)[0-9]+[ -]?days? ?(average|avg)|compounded|percentile|target|swap")
+_DERIVED = re.compile(
+    r"(?i)[0-9]+[ -]?days? ?(average|avg)|\b(30|90|180)d\b|compounded|percentile|target|swap|\bpre-"
+)
 # What the same publishers offer beside them. SOFR Index is no ticker, but the compounded index.
-_OTHERS = "OBFR TGCR BGCR SOFRAI SOFRINDEX DFEDTAR DFEDTARU DFEDTARL IORB"
+_OTHERS = "OBFR TGCR BGCR SOFRAI SOFRINDEX TERMSOFR DFEDTAR DFEDTARU DFEDTARL IORB"
 _CURRENCIES = "usd gbp chf jpy aud cad nzd sgd dkk nok sek hkd ils cny"
 
 
@@ -51,6 +53,14 @@ class UsualNames:
         """Whether the titles name this family of rates, and no other that has tenors."""
         named = [name for name in self.families if name in titles]
         return bool(named) and not re.search(_RIVALS, re.sub("|".join(named), "", titles))
+
+    def is_shortened(self, forms: Set[str]) -> bool:
+        """Whether a label has only the tenor, the family or a part of it, as `LIBOR3M` does."""
+        if self.families == ("eurofxref",):
+            return bool(forms & {*self.short, *self.families})
+        tenors = "|".join(sorted(self.short, key=len, reverse=True))
+        parts = (re.sub(f"^({tenors})|({tenors})$", "", form, count=1) for form in forms)
+        return any(name.startswith(part) for part in parts for name in self.families)
 
     def is_other(self, text: str, forms: Set[str]) -> bool:
         """Whether a label, which is none of the `full` names, is of another rate or tenor."""
@@ -76,9 +86,8 @@ def _known_rates() -> set[str]:
 def usual_names(series_id: str) -> UsualNames:
     own = _own_names(name := key(series_id))
     known = set(_CURRENCIES.split()) if own.families == ("eurofxref",) else _known_rates()
-    return (
-        replace(own, others=frozenset(known - own.full - own.short - {name})) if own.full else own
-    )
+    others = known - own.full - own.short - {name, *own.families}
+    return replace(own, others=frozenset(others)) if own.full else own
 
 
 def _own_names(name: str) -> UsualNames:
@@ -98,5 +107,6 @@ def _own_names(name: str) -> UsualNames:
     if found := re.fullmatch("eur([a-z]{3})", name):  # the ECB's reference rates
         quoted = found[1]
         full = [f"exrd{quoted}eursp00a", f"bbex3d{quoted}eurbbac000"]
-        return UsualNames(frozenset(full), frozenset([quoted]), ("eurofxref",))
+        short = [quoted, *["eur=", "dexuseu"] * (quoted == "usd")]  # as at LSEG and at FRED
+        return UsualNames(frozenset(full), frozenset(short), ("eurofxref",))
     return UsualNames()

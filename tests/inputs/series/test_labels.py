@@ -107,6 +107,10 @@ def test_each_value_that_is_read_is_the_series_own(tmp_path, kind):
         (SOFR, "observation_date,SOFR30DAYAVG\n{},5.2"),
         (SOFR, "observation_date,SOFRINDEX\n{},1.1"),
         (SOFR, "Date,SOFR Index\n{},1.1"),
+        (SOFR, "Date,Term SOFR\n{},5.2"),
+        (SOFR, "Date,SOFR 30D\n{},5.2"),
+        (SeriesNeed("ESTR", "rate"), "Date,Pre-ESTR\n{},3.9"),
+        (SeriesNeed("ESTR", "rate"), "Date,Number of active banks\n{},35"),
         (SOFR, "Effective Date,Rate Type,30-Day Average SOFR,SOFR Index\n{},SOFRAI,5.2,1.1"),
         (SOFR, "Effective Date,Rate Type,1st Percentile (%),Volume ($Billions)\n{},SOFR,5.1,1500"),
         (SeriesNeed("FEDFUNDS", "rate"), "observation_date,DFEDTARU\n{},5.5"),
@@ -258,3 +262,85 @@ def test_the_likeliest_column_is_offered_first(tmp_path):
     write(tmp_path, f"{ISIN}.csv", f"Date,Bid,Ultimo valore,Rif\n{DAY},1,1.25,3\n")
     follow(tmp_path, refusal(tmp_path))
     assert values(tmp_path) == {DAY: 1.25}
+
+
+NAMES = "DE000SLA07W3", ".SOLERP", "SOLERP Index", "Solactive Rendite Plus Bond Index"
+
+
+def _official(folder, text):
+    return read_official(write(folder, "official.csv", text.format(DAY) + "\n"), "SOLERP", NAMES)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Date,SOLGPB12 Index Level\n{},1",
+        "Date,SOLGGDP Index - Last Price\n{},1",
+        "Date,Close (ABCDE)\n{},1",
+        "Date,Solactive Rendite Plus Bond Index TR\n{},1",
+        "Date,Some Other Bond Index (EUR)\n{},1",
+        "Solactive Rendite Plus Bond Index (TR)\nDate,Level\n{},1",
+        "Index: ZZZ\nDate,Level\n{},1",
+        "Closing levels of SOLGPB12\nDate,Level\n{},1",
+        "Date,Kürzel,Level\n{},SOLGPB12,1",
+        "SOLERP\nDate,SOLERPTR\n{},1",
+        "Date,Ticker,SOLERP\n{},SOLERPTR,1",
+    ],
+)
+def test_another_index_is_noticed_among_other_words(tmp_path, text):
+    with pytest.raises(InputError, match=r"is not SOLERP|labels the same values both"):
+        _official(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Date,S&P 500\n{},1", "Some Other Bond Index\nDate,Level\n{},1", "ZZZ\nDate,Level\n{},1"],
+)
+def test_what_may_name_another_index_gets_a_warning(tmp_path, text):
+    (warning,) = warnings(_official(tmp_path, text))
+    assert "which the index's definition does not list" in warning
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(
+            f"Date,{heading}\n{{}},1"
+            for heading in (
+                *("Level", "Close", "Index Value", "Last", "Kurs", "Cours", "CLOSING", "IDX_LVL"),
+                *("LEVEL_EOD", "End of Day Index", "SOLERP_CLOSE_EUR", "SOLERP.Close", *NAMES),
+            )
+        ),
+        "Index,Solactive Rendite Plus Bond\nDate,Level\n{},1",
+        "Index: SOLERP\nDate,Level\n{},1",
+        "SOLACTIVE\nREPORT\nDate,Level\n{},1",
+        "Date,WKN,Level\n{},SLA07W,1",
+        "Date,Symbol,Level\n{},^SOLERP,1",
+        "Date,Series,Value\n{},Close,1",
+    ],
+)
+def test_an_ordinary_official_file_is_read_without_ado(tmp_path, text):
+    found = _official(tmp_path, text)
+    assert (as_dict(found.series[OFFICIAL]), warnings(found)) == ({DAY: 1}, [])
+
+
+@pytest.mark.parametrize(
+    ("need", "heading"),
+    [
+        (FUND, "NAVPS"),
+        (FUND, "CLOSE_PX"),
+        (SOFR, "USDSOFR="),
+        (EURIBOR, "EUR3M"),
+        (SeriesNeed("USDLIBOR3M", "rate"), "LIBOR3M"),
+        (SeriesNeed("EURUSD", "fx"), "EUR="),
+    ],
+)
+def test_a_heading_in_capitals_need_not_be_another_series(tmp_path, need, heading):
+    write(tmp_path, f"{need.id}.csv", f"Date,{heading}\n{DAY},1.25\n")
+    assert values(tmp_path, need) == {DAY: 1.25}
+
+
+def test_a_national_number_cannot_contradict_the_isin_in_a_file_s_name(tmp_path):
+    write(tmp_path, f"{ISIN}.csv", f"Date,WKN,NAV\n{DAY},A1C78C,10.5\n")
+    assert values(tmp_path) == {DAY: 10.5}
+    assert "labels the values A1C78C" in warnings(load(tmp_path, needing(FUND)))[0]
