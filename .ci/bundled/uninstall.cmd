@@ -11,5 +11,5 @@ if not %status%==10 (
 rmdir /s /q "%~dp0program"
 if exist "%~dp0program" echo Some of its files are in use. Delete the folder "%~dp0program" later.
 pause
-rem The empty goto ends this script before its file goes.
-(goto) 2>nul & del "%~f0" & rmdir "%~dp0" 2>nul & exit /b 0
+rem Another process deletes this script, and then its folder if that is empty.
+start "" /b /d "%SystemRoot%" cmd /c del "%~f0" ^& rmdir "%~dp0" 2^>nul & exit /b 0
