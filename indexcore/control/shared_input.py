@@ -179,7 +179,8 @@ def _most_agreeing(lows: Floats, highs: Floats) -> Flags:
     """The largest set of intervals that share a point."""
     counts = np.searchsorted(np.sort(lows), lows, "right") - np.searchsorted(np.sort(highs), lows)
     point = lows[np.argmax(counts)]
-    return (lows <= point) & (point <= highs)
+    agreeing: Flags = (lows <= point) & (point <= highs)
+    return agreeing
 
 
 def _cause(fits: Sequence[_Fit], testimonies: Sequence[Testimony]) -> Cause:
