@@ -32,8 +32,9 @@ def set_up() -> None:
         if not isinstance(stream, io.TextIOWrapper):
             continue
         # Windows would write to a file or a pipe in its code page, which lacks most letters.
-        keep = stream.isatty() or os.environ.get("PYTHONIOENCODING")
-        stream.reconfigure(encoding=None if keep else "utf-8", errors="backslashreplace")
+        # The bundle's Python does not read this variable itself.
+        wanted = os.environ.get("PYTHONIOENCODING", "").partition(":")[0] or "utf-8"
+        stream.reconfigure(encoding=None if stream.isatty() else wanted, errors="backslashreplace")
         if not closed_pipe and not stream.isatty() and stream is getattr(sys, f"__{name}__"):
             output = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
             text = io.TextIOWrapper(output, stream.encoding, stream.errors, line_buffering=True)
