@@ -17,7 +17,7 @@ from openpyxl.utils.datetime import to_excel
 from openpyxl.worksheet.worksheet import Worksheet
 
 from indexcore.spreadsheet.cells import assign
-from indexcore.spreadsheet.style import PREFIX, TEXT, Look
+from indexcore.spreadsheet.style import DATE, PREFIX, TEXT, Look
 from indexcore.spreadsheet.table import Addresses, Column, RowFormula, Table
 
 _EMPTY = "/>"
@@ -123,12 +123,14 @@ class TableSheet(Worksheet):
     def _spelling(self, column: Column, *, formula: bool) -> tuple[str, Callable[[Any], str]]:
         """The number of the column's style, and the XML for any value in it."""
         style = self.style_of(column, formula=formula)
-        number = str(self._cell(style).style_id)
+        number, epoch = str(self._cell(style).style_id), self._cell(style).base_date
 
         @lru_cache(maxsize=None, typed=True)
         def spelt(value: Any) -> str:
             if type(value) is str and _ORDINARY.fullmatch(value):  # such as thousands of ISINs
                 return f' s="{number}" t="inlineStr"><is><t>{value}</t></is></c>'
+            if type(value) is dt.date and column.format == DATE:
+                return f' s="{number}"><v>{to_excel(value, epoch):.16g}</v></c>'  # type: ignore[no-untyped-call]
             assign(cell := self._cell(style), value)  # openpyxl decides its type and style
             return f' s="{cell.style_id}"{_content(cell)}'
 
