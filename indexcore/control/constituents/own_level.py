@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexcore.arrays import Dates, as_date
+from indexcore.arrays import DAY, Dates, as_date, as_day
 from indexcore.control.constituents.roots import CHANCE
 from indexcore.control.constituents.trials import Trial
 from indexcore.control.reconcile import Reconciliation
@@ -15,6 +15,8 @@ from indexcore.methodologies.common.holdings import Change, Pinned
 SEVERAL_LEVELS = 3
 
 _SOME_LUCK = 0.2
+_OF_A_DAY = ("their-bid-for-ask", "their-missed-coupon", "their-missed-event")
+_WEEKEND = 4 * DAY
 _BEYOND_ROUNDING = 2.5  # last digits, summed over the days
 
 
@@ -118,7 +120,11 @@ class Rest:
         is_telling = (
             len(gaps) >= SEVERAL_LEVELS or luck < _SOME_LUCK or any(each.day for each in best)
         )
-        is_likely = bool((is_large and is_telling) or fewest < len(trial.tally.forms))
+        dated = (as_day(each.day) for each in best if each.day and each.code in _OF_A_DAY)
+        is_on_its_day = any(day - _WEEKEND <= own_day <= day for own_day in dated)
+        is_likely = bool(
+            (is_large and is_telling) or is_on_its_day or fewest < len(trial.tally.forms)
+        )
         return [Fit(each, bool(explains), is_likely) for each in best]
 
     def _mended(self, change: Change) -> Trial | None:

@@ -20,6 +20,7 @@ from indexcore.methodologies.common.parameters import alternatives, parameters
 from indexcore.methodologies.common.variation import Among, Neighbours
 
 _TIPPED = 3  # last digits, at most
+_EITHER = ("holding", "amount")  # a column of amounts may be read as one or the other
 _SAFETY = 3  # a volatility is not linear in a price
 _HOLIDAYS_TRIED = 4
 
@@ -71,10 +72,14 @@ class Trial:
 
     @property
     def has_new_disagreements(self) -> bool:
-        """Whether the last change spoils a value that agreed, or a day that was compared."""
+        """Whether the last change spoils a value that agreed, or leaves one uncompared."""
         assert self.before
         old, new = self.before.tally, self.tally
-        lost = {each[:2] for each in old.covered} - {each[:2] for each in new.covered}
+        was, now = (
+            {(e.date, e.side, name) for e in own.covered for name in ("", *e.fields)}
+            for own in (old, new)
+        )
+        lost = {each for each in was - now if each[2] not in _EITHER}
         return bool(lost or {e.key for e in new.disagreements} - {e.key for e in old.disagreements})
 
     @cached_property

@@ -42,7 +42,7 @@ F = TypeVar("F", bound=FundCalculation[Any])
 
 PERCENT = (1.0, 100.0)
 _AS_A_FRACTION = (1.0, 0.01)
-_DRIFT = 1e-3
+_DRIFTS = (1e-3, 4e-3)
 INVERSE = "quoted the other way round"
 NEXT_DAY = "the next day's, and not the one that earned the day's return"
 
@@ -197,7 +197,12 @@ class FundHoldings(Holdings[F], ABC):
         for fixings, rows, fixed_on in (each for each in used if each[0].sources):
             name, at = fixings.sources[0].rate.id, np.maximum(rows, -1)
             applied[name], dated[name] = np.append(fixings.values, np.nan)[at], fixed_on
-            names[name] = _series_of(fixings)[at]
+            every = _series_of(fixings)
+            names[name] = np.where(rows < 0, every[0], every[at])
+            # Before an anchor, the first fixing's series and spread are taken to have applied.
+            first, earlier = series[every[0]], (rows < 0) & (fixed_on < fixings.dated[0])
+            spread = fixings.values[0] - latest(first, fixings.dated[:1]).item()
+            applied[name][earlier] = latest(first, fixed_on[earlier]) + spread
         quoted = {
             need.id: np.where(days <= own.dates[-1], latest(own, days), np.nan)
             for need in self.definition.needs().series
@@ -358,8 +363,10 @@ class FundHoldings(Holdings[F], ABC):
         for name, value in implied.items():
             for since in (None, as_date(day)) if np.isfinite(value) and value > 0 else ():
                 # A realised exposure has drifted from its target, and by more at another target.
-                for error in (share, _DRIFT) if found.form and share < _DRIFT else (share,):
-                    yield fitted(name, getattr(rules, name), value, error * value, since)
+                errors = (share, *(each for each in _DRIFTS if each > share))
+                ours = getattr(rules, name)
+                own = (fitted(name, ours, value, error * value, since) for error in errors)
+                yield from {each.theirs: each for each in own}.values()
 
     def ruling(self, found: Disagreement) -> Ruling | None:
         listed = ", ".join(each.id for each in self.definition.rules_on(found.date).components)

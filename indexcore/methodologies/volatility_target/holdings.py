@@ -64,7 +64,9 @@ class VolatilityTargetHoldings(FundHoldings[VolatilityTargetCalculation]):
         elif field == "rate" and done.rates:
             rows = np.arange(len(done.basket_days))
             lags = self.definition.in_force("rate_lag", done.basket_days).astype(np.int64)
-            fixed_on = done.basket_days[np.maximum(rows - lags, 0)]
+            fixed_on = np.where(
+                rows >= lags, done.basket_days[rows - lags], np.datetime64("NaT", "D")
+            )
             yield from self.rates([(done.rates, rows - done.start - 1, fixed_on)])
 
     def _weight_forms(self, weights: Floats) -> Iterator[Steps]:

@@ -235,3 +235,18 @@ def test_a_methodology_that_declares_nothing_has_its_series_compared(monkeypatch
     monkeypatch.setattr(entry, "METHODOLOGY", replace(entry.METHODOLOGY, holdings=None))
     outcome = check("SFIFOC", funds("SFIFOC"), fund_file("SFIFOC", with_nav("SFIFOC", 0)[0]))
     assert (found(outcome), outcome.causes[0].explains) == ([(FUND, "price")], True)
+
+
+@pytest.mark.slow
+def test_a_rate_in_another_unit_is_named_and_not_a_setting_that_drops_the_rate():
+    data, theirs = funds("SOLGPB12"), fund_file("SOLGPB12", funds("SOLGPB12"), 9)
+    data["USDLIBOR3M"] /= 100
+    cause = check("SOLGPB12", data, theirs, anchor=theirs["Date"].iloc[-2].date()).causes[0]
+    assert (cause.code, cause.subject) == ("other-unit", "USDLIBOR3M")
+
+
+@pytest.mark.slow
+def test_another_target_is_implied_by_realised_exposures_before_an_anchor():
+    theirs = fund_file("SOBGFDVT", funds("SOBGFDVT"), 9, {"vol_target": "2.76%"})
+    outcome = check("SOBGFDVT", funds("SOBGFDVT"), theirs, anchor=theirs["Date"].iloc[-2].date())
+    assert (outcome.causes[0].subject, outcome.causes[0].theirs) == ("vol_target", 0.0276)

@@ -23,6 +23,8 @@ from indexcore.methodologies.common.holdings import (
 
 MOST_TRIED = 3  # of each kind of change
 
+_OF_ITS_OWN = 0.01  # that a bond's value should differ on the very day of its coupon
+
 
 def editing(name: str, change: Any) -> Edit:
     """Changes one table, which may be absent."""
@@ -85,6 +87,7 @@ def missed_coupons(
             subject=name,
             ours=float(counted[lot]),
             theirs=0.0,
+            choices=_OF_ITS_OWN if gap is None else 1.0,
             day=due,
             first=as_day(due) - 31 * DAY,  # it may have been ex-dividend
             settings={"missed_coupons": [*known, f"{name}:{due}"]},
