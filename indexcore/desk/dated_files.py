@@ -5,29 +5,49 @@ again, and neither it nor its removal changes a value.
 """
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from indexcore.arrays import Dates, Flags
+from indexcore.control.input_changes import TableChanges
 from indexcore.desk.journal.database import Additions, Journal
 from indexcore.desk.journal.feeds import Change, FeedName, add_change, read_deliveries
-from indexcore.inputs.contents import Contents
+from indexcore.errors import InputError
+from indexcore.inputs.contents import Contents, NoSuchFile
 from indexcore.inputs.editions import dated_downloads
+from indexcore.inputs.given_data import GivenData
 from indexcore.inputs.model import Series
 from indexcore.inputs.series.joining import Joined
 from indexcore.version import VERSION
 
 ALWAYS_READ = 30  # the newest editions: enough to notice a jump or a stale price
 _LEAST_STAMP = 1 << 56
+_STATE_BITS = 28
 
 
 def digest(*parts: object) -> int:
     """Larger than any day's number, so that the two can be stored side by side."""
     return int.from_bytes(hashlib.sha256(repr(parts).encode()).digest()[:7]) | _LEAST_STAMP
+
+
+def _stamp(path: Path, *state: object) -> int:
+    """The high bits stand for the file, and the low ones for its state."""
+    file = digest(path.parent.name, path.name) >> _STATE_BITS << _STATE_BITS
+    return file | digest(*state) % (1 << _STATE_BITS)
+
+
+def stamps_of_values(given: Joined, dated: Container[Path]) -> dict[Path, int]:
+    """Each changes with what the file gave to the series, and not if the file is merely copied."""
+    gave: dict[Path, list[bytes]] = {}
+    for part in given.parts:
+        if part.path and part.path in dated:
+            gave.setdefault(part.path, []).append(part.days.tobytes() + part.values.tobytes())
+    return {path: _stamp(path, *sorted(parts)) for path, parts in gave.items()}
 
 
 @dataclass(frozen=True)
@@ -44,18 +64,18 @@ class DatedFiles:
                 [] if files.file else dated_downloads({*files.listing.values(), *files.entered})
             )
             reading = digest(VERSION, files.sources.entries)
-            stamps = {path: _stamp(path, reading) for paths in downloads for path in paths}
+            stamps = {path: _stamp_on_disk(path, reading) for paths in downloads for path in paths}
             return cls(stamps, frozenset(path for own in downloads for path in own[:-ALWAYS_READ]))
 
         return files.memo.get("dated files", found)
 
 
-def _stamp(path: Path, reading: int) -> int:
+def _stamp_on_disk(path: Path, reading: int) -> int:
     try:
         status = path.stat()
     except OSError:  # the reader reports it
-        return digest(path.name)
-    return digest(path.parent.name, path.name, status.st_size, status.st_mtime_ns, reading)
+        return _stamp(path)
+    return _stamp(path, status.st_size, status.st_mtime_ns, reading)
 
 
 @dataclass(frozen=True)
@@ -71,8 +91,10 @@ class Memory:
 
     @cached_property
     def _numbers(self) -> set[int]:
+        """Only a file's last stamp counts, so that a file which is put back is read again."""
         stored = read_deliveries(self.journal, self.name, self.run)
-        return set(np.frombuffer(b"".join(each.content for each in stored), "<i8").tolist())
+        numbers = np.frombuffer(b"".join(each.content for each in stored), "<i8").tolist()
+        return set({n if n < _LEAST_STAMP else n >> _STATE_BITS: n for n in numbers}.values())
 
     @cached_property
     def days(self) -> Dates:
@@ -116,6 +138,32 @@ def completed(given: Joined, known: Series, memory: Memory, stamps: Mapping[Path
     dates, first = np.unique(np.append(known.dates[kept], given.dates), return_index=True)
     values = np.append(known.values[kept], given.values)[first]
     return replace(given, dates=dates, values=values)
+
+
+def with_corrections(
+    table: str, known: pd.DataFrame, given: pd.DataFrame, new_files: Callable[[], Contents]
+) -> tuple[pd.DataFrame, int]:
+    """`given`, with the journal's row wherever it differs only in a file that was read before.
+
+    Such a row was corrected by an edition that has since been archived. They are also counted.
+    """
+    from indexcore.inputs.tables.search import read_table  # fund indices start sooner without it
+
+    try:
+        new = read_table(GivenData(new_files()), table, None)
+    except NoSuchFile:
+        new = None
+    except InputError:  # the new files need the others to be understood
+        return given, 0
+    compared = TableChanges(table, known, given)
+    outdated = np.logical_or.reduce([compared.revised(column) for column in compared.columns])
+    if new is not None:
+        outdated &= TableChanges(table, new, given).added
+    if not outdated.any():
+        return given, 0
+    rows = pd.concat([given[~outdated], known.iloc[compared.counterparts[outdated]]])
+    coded = dict.fromkeys(given.select_dtypes("category"), "category")
+    return rows.astype(coded).reset_index(drop=True), int(outdated.sum())
 
 
 def _within(days: Dates, span: Dates) -> Flags:

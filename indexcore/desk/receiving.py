@@ -14,7 +14,15 @@ import pandas as pd
 from indexcore.arrays import as_date, as_days
 from indexcore.control.input_changes import values_differ
 from indexcore.desk.checking.case import Feed, Received
-from indexcore.desk.dated_files import DatedFiles, Memory, completed, days_to_remember, digest
+from indexcore.desk.dated_files import (
+    DatedFiles,
+    Memory,
+    completed,
+    days_to_remember,
+    digest,
+    stamps_of_values,
+    with_corrections,
+)
 from indexcore.desk.desk_file import located
 from indexcore.desk.journal.database import Additions, Journal
 from indexcore.desk.journal.feeds import Change, FeedName, Kind, add_change, read_deliveries
@@ -271,7 +279,8 @@ class Receiver:
             return _Taken(before, [_NOT_DELIVERED.about(name)] * bool(before.deliveries))
         assert isinstance(given, Joined)
         log = []
-        memory, stamps = self._dated_memory(before.name), self._dated.stamps
+        memory = self._dated_memory(before.name)
+        stamps = stamps_of_values(given, self._dated.stamps)
         patched = days_to_remember(given) if given.is_dated else None
         if before.deliveries and (given.is_dated or memory.until):
             files, given = given, completed(given, before.series(), memory, stamps)
@@ -286,8 +295,7 @@ class Receiver:
                 )
             return taken
         if given.is_dated:
-            read = (stamps[part.path] for part in given.parts if part.path and part.path in stamps)
-            memory.add(additions, read, patched)
+            memory.add(additions, stamps.values(), patched)
         change = series_change(before.deliveries, given, name, marked_until)
         taken = self._with(before, change, given.source, data, additions)
         taken = taken._replace(given=given, log=[*taken.log, *log])
@@ -310,16 +318,28 @@ class Receiver:
         memory = self._dated_memory(before.name)
         is_dated = bool(given.attrs.get("is_dated"))
         if is_dated:
-            memory.add(additions, (), as_days([data.tables["prices"]["date"].max().date()]))
+            read = (self._dated.stamps[path] for path in data.files if path in self._dated.stamps)
+            memory.add(additions, read, as_days([data.tables["prices"]["date"].max().date()]))
         # Rows of dated files are lacking because those files are old, and not as withdrawn.
         until = None if memory.until is None else pd.Timestamp(memory.until)
-        change = table_change(name, known, given, window, pd.Timestamp.max if is_dated else until)
+        until = pd.Timestamp.max if is_dated else until
+        change, kept = table_change(name, known, given, window, until), 0
         origin = given.attrs.get("source", _IN_THE_JOURNAL)
+        if is_dated and change.revised and known is not None and name != "gdp":
+            given, kept = with_corrections(name, known, given, partial(self._new_files, memory))
+            change = table_change(name, known, given, window, until) if kept else change
         taken = self._with(before, change, origin, data, additions)
+        if kept:
+            taken = taken._replace(log=[*taken.log, _CORRECTION_KEPT.about(name, count=kept)])
         if name == "prices" and window.known_until and window.known_until > given["date"].max():
             taken = _ending_early(taken, given["date"].max().date())
         self._taken[before.name] = taken
         return taken
+
+    def _new_files(self, memory: Memory) -> Contents:
+        """All but the dated files that have been read as they now are."""
+        read = frozenset(path for path, stamp in self._dated.stamps.items() if memory.has(stamp))
+        return self.cache.without(read).contents(located(self.folder, self.location.path))
 
     def _known_rows(self, before: Feed, data: MarketData) -> pd.DataFrame | None:
         if not before.deliveries or before.name.name != "prices":

@@ -1,5 +1,7 @@
 """A desk whose inputs and official levels come as a file a day."""
 
+import os
+
 import pandas as pd
 import pytest
 
@@ -127,3 +129,52 @@ def test_archiving_bond_prices_withdraws_nothing(tmp_path, monkeypatch, opened):
     arrive(third, third)
     outcome = desk.check(third)
     assert (outcome["status"], outcome["revised"]) == ("match", 0)
+
+
+def _revised(outcome):
+    return [(each["series"], each["date"]) for each in outcome["revisions"]]
+
+
+@pytest.mark.parametrize("day", ["2022-01-12", MONDAY])
+def test_a_file_that_is_put_back_with_its_old_time_is_read_again(daily, day):
+    path = daily.folder / f"data/series_{day}.csv"
+    content, status = path.read_bytes(), path.stat()
+    daily.series.loc[day, NAV] += 1
+    assert _revised(daily.arrive(day).outcome(MONDAY)) == [(NAV, day)]
+    path.write_bytes(content)
+    os.utime(path, ns=(status.st_atime_ns, status.st_mtime_ns))
+    outcome = daily.outcome(MONDAY)
+    assert (outcome["status"], _revised(outcome)) == ("match", [(NAV, day)])
+
+
+def test_an_archived_correction_outlasts_an_upgrade(daily, monkeypatch):
+    daily.series.loc[MONDAY, NAV] += 1e-9
+    path = daily.folder / f"data/series_{MONDAY}_v2.csv"
+    daily.write(path, daily.series.loc[[MONDAY]])
+    assert _revised(daily.outcome(MONDAY)) == [(NAV, MONDAY)]
+    path.unlink()
+    monkeypatch.setattr(dated_files, "VERSION", "99")
+    assert _revised(daily.arrive(TUESDAY).outcome(TUESDAY)) == []
+
+
+@pytest.mark.slow
+def test_a_correction_of_bond_prices_outlasts_its_file(tmp_path):
+    desk = BondDesk(tmp_path)
+    isin, (first, second, third) = desk.held(), desk.DAYS
+    prices = desk.tables.pop("prices")
+    row = prices[(prices["isin"] == isin) & (prices["date"] == first)]
+
+    def arrive(name, rows):
+        desk.write(f"data/prices_{name}.csv", rows, index=False)
+
+    arrive(first, prices[prices["date"].between("2010-10-01", first)])
+    desk.check(first)
+    arrive(f"{first}_v2", row.assign(bid=row["bid"] - 1e-6))
+    assert _revised(desk.check(first)) == [(isin, first)]
+    (tmp_path / f"data/prices_{first}_v2.csv").unlink()
+    arrive(second, prices[prices["date"] == second])
+    outcome = desk.check(second)
+    assert (outcome["status"], _revised(outcome)) == ("match", [])
+    arrive(f"{first}_v3", row)  # which undoes the correction
+    arrive(third, prices[prices["date"] == third])
+    assert _revised(desk.check(third)) == [(isin, first)]

@@ -107,10 +107,11 @@ class Part:
 
 
 class Share(NamedTuple):
-    """The days that one file gave to a series."""
+    """What one file gave to a series."""
 
     path: Path | None
     days: Dates
+    values: Floats
     is_daily: bool  # the file is named after one day
 
 
@@ -273,9 +274,9 @@ def join(
             for was, now in zip(old[last], new[last], strict=True)
         ])  # fmt: skip
     by_file = np.argsort(owners, kind="stable")
-    given = np.split(days[by_file], np.cumsum(np.bincount(owners, minlength=len(origins)))[:-1])
+    given = np.split(by_file, np.cumsum(np.bincount(owners, minlength=len(origins)))[:-1])
     shares = tuple(
-        Share(file.path, own, bool(day_in(file.label)))
+        Share(file.path, days[own], values[own], bool(day_in(file.label)))
         for file, own in zip(origins, given, strict=True)
         if own.size
     )

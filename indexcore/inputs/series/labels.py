@@ -68,7 +68,11 @@ def meaning(cell: Cell, wanted: Wanted, *, is_id: bool = False) -> Means:
         return Means.SIBLING if _is_alike(code, wanted) else Means.CODE
     if words.is_full_name(text) and _is_variant(text, wanted):
         return Means.SIBLING
-    if re.fullmatch(r"[a-z]+[0-9]\w*", text) and _is_alike(text, wanted):  # in small letters
+    # An id in small letters looks like a word, unless it has a digit or begins like the ticker.
+    is_kin = wanted.is_index and text.startswith(key(wanted.name)[:3]) and len(text) > 5
+    if re.fullmatch(r"[a-z0-9]+" if is_kin else r"[a-z]+[0-9]\w*", text) and _is_alike(
+        text, wanted
+    ):
         return Means.SIBLING
     parts = set(map(key, re.split(r"[\s,;()]+", text)))
     if not usual.full and parts & (wanted.own | wanted.rivals):
@@ -146,7 +150,7 @@ def judged(place: Place, wanted: Wanted) -> Place:
 
 
 def _may_name_an_index(place: Place, wanted: Wanted) -> Iterator[str]:
-    """A heading or title that is too vague to refuse, such as `S&P 500` or `zzz`."""
+    """A heading, title or file's name that is too vague to refuse, such as `S&P 500` or `zzz`."""
     heading = place.layout.heading(place.column)
     is_known = words.value_rank([heading]) is not None or words.names_ids(heading)
     telling = set(map(key, words.telling_words(heading)))
@@ -155,6 +159,9 @@ def _may_name_an_index(place: Place, wanted: Wanted) -> Iterator[str]:
     for filled in _title_rows(place):
         if len(filled) == 1 and meaning(filled[0], wanted) > Means.NOTHING:
             yield filled[0]
+    parts = re.split(r"[\W_]+", subject_of(place.origin.label))
+    if not wanted.own & set(map(key, parts)):
+        yield from (part for part in parts if meaning(part, wanted) >= Means.SIBLING)
 
 
 def holds_others(place: Place, wanted: Wanted) -> bool:

@@ -163,6 +163,7 @@ def test_labels_that_contradict_each_other(tmp_path):
         "date,Index Name,level\n{0},Some Other Index,1",
         "date,ticker,name,level\n{0},XY1,Our Bond Index,1",
         "date,ZZZ\n{0},1",
+        "date,solggdp,solerptr\n{0},1,2",
         "date,ZZZ Close,ZZZ Divisor\n{0},1,2",
         "date,Some Other Bond Index\n{0},1",
         "ZZZ Index\nDate,PX_LAST\n{0},1",
@@ -180,6 +181,12 @@ def test_no_other_index_is_read_or_offered(tmp_path, text, entry):
 def test_an_unknown_word_over_official_levels_gets_a_warning(tmp_path):
     found = read_official(write(tmp_path, "levels.csv", f"date,zzz\n{DAY},1\n"), "SOLERP")
     assert "labels the values zzz" in warnings(found)[0]
+
+
+@pytest.mark.parametrize(("name", "count"), [("SOLERPTR", 1), ("SOLERP_BBG", 0), ("PRICES", 0)])
+def test_a_file_named_after_another_index_gets_a_warning(tmp_path, name, count):
+    found = read_official(write(tmp_path, f"{name}.csv", f"date,level\n{DAY},1\n"), "SOLERP")
+    assert len(warnings(found)) == count
 
 
 def test_an_index_is_known_by_its_name(tmp_path):
