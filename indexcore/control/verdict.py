@@ -43,12 +43,23 @@ class Verdict:
     # The inputs as they were known before, whose values are tried first as a break's cause.
     earlier_inputs: Callable[[], MarketData | None] | None = None
     evidence: Evidence | None = None  # the provider's files, and a second source
+    awaits_every_bond: bool = False
 
     @cached_property
     def late(self) -> list[LateInput]:
-        """Up to the history's end, or else to the last official level."""
+        """Up to the history's end, or else to the last official level.
+
+        Single bonds often have no price on a day, and the guideline then uses their last. So they
+        are awaited only if the level does not match without them.
+        """
         last = self.official.dates[-1:] if self.official.dates.size else self.history.days[-1:]
-        return late_inputs(self.history, self.history.end or as_date(last[0]))
+        late = late_inputs(self.history, self.history.end or as_date(last[0]))
+        if late and all(each.missing_since for each in late) and not self.awaits_every_bond:
+            found = aligned(self.history, self.official, self.tolerance, ())
+            found = adjusted(found, self.acceptances).found
+            if as_day(late[0].affects) in found.days[~found.broken]:
+                return []
+        return late
 
     @cached_property
     def found(self) -> Reconciliation:

@@ -19,7 +19,7 @@ from indexcore.desk.planning import Task, planned, shares
 from indexcore.desk.receivers import Receivers, Share, places
 from indexcore.desk.register.levels import Account
 from indexcore.desk.register.review import review
-from indexcore.desk.register.settling import read_accounts, settle
+from indexcore.desk.register.settling import before_a_change, read_accounts, settle
 from indexcore.desk.register.setups import THE_DESK
 from indexcore.desk.shared_breaks import with_its_own_cause, with_shared_causes
 from indexcore.desk.standing_facts import note_warnings
@@ -44,8 +44,14 @@ def run_morning(
         progress.report("Reading the definitions")
         tasks, additions = planned(desk, journal, day)
         journal.add(additions.rows)
-        number, accounts = journal.last_run() + 1, read_accounts(journal)
-        tasks = _with_accounts(desk, journal, tasks, accounts)
+        cases = {task.entry: task.case for task in tasks if task.case}
+        latest = max((case.day for case in cases.values()), default=day or dt.date.today())
+        schedules = {entry: case.schedule for entry, case in cases.items()}
+        accounts = before_a_change(journal, read_accounts(journal), schedules, latest)
+        number, tasks = (
+            journal.last_run() + 1,
+            _with_accounts(desk, journal, tasks, accounts, latest),
+        )
         checked = _check_all(Share(desk.folder, number, tasks), journal, processes)
         outcomes = [each.outcome for each in checked]
         journal.add({"results": [each.result for each in checked]})
@@ -77,7 +83,11 @@ def _check_all(whole: Share, journal: Journal, processes: int | None) -> list[Ch
 
 
 def _with_accounts(
-    desk: DeskFile, journal: Journal, tasks: Sequence[Task], accounts: Mapping[str, Account]
+    desk: DeskFile,
+    journal: Journal,
+    tasks: Sequence[Task],
+    accounts: Mapping[str, Account],
+    day: dt.date,
 ) -> list[Task]:
     """Reviews the set-up, and gives each task what its index owes."""
     peers = Counter(task.data.source for task in tasks)
@@ -87,7 +97,7 @@ def _with_accounts(
         {THE_DESK: desk_setup(desk)} | {task.entry: task.setup for task in tasks if task.setup},
         {entry: case.definition for entry, case in cases.items()},
         {e: recording.holidays_changed_since(journal, e, case) for e, case in cases.items()},
-        max((case.day for case in cases.values()), default=dt.date.today()),
+        day,
     )
     return [
         replace(
@@ -96,8 +106,8 @@ def _with_accounts(
                 known,
                 label=task.label,
                 source=task.data.source,
-                is_approved=task.entry not in waiting,
             ),
+            case=task.case and replace(task.case, is_approved=task.entry not in waiting),
             has_peers=peers[task.data.source] >= FEWEST_INDICES,
         )
         for task in tasks

@@ -91,6 +91,7 @@ def _details(outcome: Outcome, check: IndexCheck | None) -> str:
     if check:
         content["last_checked"] = check.case.last_checked
         content["last_matched"] = check.case.last_matched
+        content["unapproved"] = not check.case.is_approved
         content["has_matched"] = check.case.has_matched
         # A past day's run cannot show what a later value's revision does, so the next repeats it.
         day, official = check.case.day, check.received.official().dates
@@ -165,6 +166,8 @@ def recorded_check(
         detail.get("last_matched", 0),
         detail.get("has_matched", False),
         setup.get("levels", "daily"),
+        is_approved=not detail.get("unapproved"),
+        awaits_every_bond=not detail.get("register"),
     )
     used = []
     for source, kind, name, origin in setup["feeds"]:

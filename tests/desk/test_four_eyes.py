@@ -130,7 +130,8 @@ def test_a_setup_that_was_never_approved_has_confirmed_nothing(desk):
 
 def test_an_approval_is_of_the_setup_as_it_was_proposed(desk):
     desk.entries["BBB"]["tolerance"] = 0.01
-    desk.morning(TUE)
+    assert desk.morning(TUE).indices["status"].tolist() == ["match", "waiting"]
+    assert indexcore.replay(desk.folder, 2).departures == ()
     desk.approve("A", "D1")
     desk.entries["BBB"]["tolerance"] = 50
     desk.deliver(TUE)

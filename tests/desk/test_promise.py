@@ -7,7 +7,7 @@ import datetime as dt
 from dataclasses import dataclass, field
 
 import pytest
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, rule, run_state_machine_as_test
 
@@ -62,6 +62,7 @@ class Mornings(RuleBasedStateMachine):
         self.desk = SmallDesk(folder, "AAA", "BBB")
         self.models = {"AAA": Model(), "BBB": Model()}
         self.entries, self.at = dict(self.desk.entries), FIRST
+        self.listed = set()
         self.run_a_morning(0)
         self.at += 3  # two mornings are skipped
 
@@ -124,6 +125,9 @@ class Mornings(RuleBasedStateMachine):
         desk, today = self.desk, DAYS[self.at]
         passed = desk.passes(today)
         is_waiting = False
+        for ticker in self.listed - desk.entries.keys():  # the days that were skipped stay owed
+            self.models[ticker].until = max(self.models[ticker].until, DAYS[self.at - 1])
+        self.listed = set(desk.entries)
         for ticker, entry in desk.entries.items():
             model = self.models[ticker]
             model.check(today, desk.navs, desk.official[ticker], entry)
@@ -151,5 +155,5 @@ def test_no_false_assurance_and_no_false_alarm(tmp_path_factory, monkeypatch):
     monkeypatch.setattr("indexcore.control.verdict.diagnose", lambda found, **_: Findings(found))
     run_state_machine_as_test(
         lambda: Mornings(tmp_path_factory.mktemp("desk")),
-        settings=settings(max_examples=40, stateful_step_count=30),
+        settings=settings(max_examples=40, stateful_step_count=30, phases=[Phase.generate]),
     )

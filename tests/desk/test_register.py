@@ -261,3 +261,13 @@ def test_a_run_for_a_past_day_does_not_pass_over_the_days_behind_an_accepted_bre
     assert not desk.passes(TUE)
     desk.morning(WED)
     assert desk.failing() == [("BBB", WED, "break")]
+
+
+@pytest.mark.parametrize("edit", ["removed", "month ends"])
+def test_days_that_nobody_checked_stay_owed_after_a_change_of_the_setup(desk, edit):
+    del desk.official["BBB"][TUE], desk.official["BBB"][WED], desk.official["BBB"][THU]
+    EDITS[edit](desk)
+    assert not desk.passes(THU)
+    assert desk.failing() == [("BBB", day, "missing-level") for day in (TUE, WED)]
+    desk.accept("BBB", TUE, until=WED)
+    assert desk.passes(FRI)

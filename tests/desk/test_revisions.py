@@ -258,3 +258,11 @@ def test_a_run_for_a_past_day_does_not_use_up_a_later_days_revision(desk):
     assert found["moved"]["first"] == TUESDAY
     assert f"revised {NAV}" in found["causes"][0]["summary"]
     assert desk.morning(THURSDAY)["SFIFOC"]["revisions"] == []
+
+
+def test_a_bond_without_a_price_is_not_awaited_if_the_provider_has_none_either(bonds):
+    isin, day = bonds.held(), bonds.DAYS[1]
+    bonds.tables["prices"] = bonds.tables["prices"].drop(bonds.row(isin, day))
+    bonds.official = indexcore.calculate("SOLGGDP", bonds.tables).levels["level"]
+    found = bonds.check(day)
+    assert (found["status"], isin in found["explanation"]) == ("match", True)

@@ -35,6 +35,8 @@ class Case:
     last_matched: int  # revisions after this run may have caused a break
     has_matched: bool = False  # in that run; otherwise it is only the desk's first
     schedule: Schedule = "daily"
+    is_approved: bool = True  # a set-up that waits for approval confirms and closes nothing
+    awaits_every_bond: bool = False  # as runs of format 1 did, even if the level matched
     definition_digest: str = ""  # of its text, which the journal holds
 
 

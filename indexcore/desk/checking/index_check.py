@@ -78,7 +78,8 @@ class IndexCheck:
         case, official = self.case, self.received.official()
         accepted = [Acceptance(each.date, each.value, each.continues) for each in case.acceptances]
         evidence = self.received.compared.evidence if self.received.compared else None
-        return Verdict(history, official, case.tolerance, accepted, self._earlier_inputs, evidence)
+        known = accepted, self._earlier_inputs, evidence
+        return Verdict(history, official, case.tolerance, *known, case.awaits_every_bond)
 
     @cached_property
     def status(self) -> Status:

@@ -32,7 +32,7 @@ def doubted(account: Account, check: IndexCheck) -> Doubted:
     mended = [
         replace(each, state="matched")
         for each in account.doubts
-        if each.noticed and each.noticed <= day and account.is_approved
+        if each.noticed and each.noticed <= day and check.case.is_approved
         for then in [check.history_with_holdings(each.noticed)]
         if each.shared not in {_key(source, one) for one in input_doubts(then, each.noticed)}
         if check.verdict.replica_on(each.noticed) is not None

@@ -21,9 +21,18 @@ from indexcore.desk.checking.explanation import why_it_broke
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.checking.outcome import Diagnosis
 from indexcore.desk.journal.register import ExceptionRecord, shared_key
-from indexcore.desk.register.coverage import CONFIRMED, HELD, NOT_DUE, UNSETTLED, Coverage, due
+from indexcore.desk.register.coverage import (
+    CONFIRMED,
+    HELD,
+    NOT_DUE,
+    UNSETTLED,
+    Coverage,
+    Schedule,
+    due,
+)
 from indexcore.english import first_few
 from indexcore.errors import InputError
+from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.common.parameters import with_anchor
 
 _MOST_OLD_BREAKS = 20  # from before the desk's first day that are open at a time
@@ -38,7 +47,6 @@ class Account:
     label: str
     coverage: Coverage | None = None  # None before its first run
     exceptions: Sequence[ExceptionRecord] = ()  # after a run, also those that it closed
-    is_approved: bool = True  # a set-up that waits for approval confirms and closes nothing
     source: str = ""  # of its data
     doubts: Sequence[ExceptionRecord] = ()  # the open ones that it was the first to raise
 
@@ -67,6 +75,17 @@ def after_an_error(account: Account, case: Case) -> Account:
     owed = np.setdiff1d(due(days, case.schedule, calendar, last), _dealt_with(account, case))
     said = "The index could not be checked."
     return _with_missing(account, owed, "not-checked", said)
+
+
+def with_skipped_days_held(
+    account: Account, rules: Definition, schedule: Schedule, day: dt.date
+) -> Account:
+    """The days before `day` that nobody has checked stay owed under the set-up that they had."""
+    assert account.coverage
+    calendar, last = rules.calendar(), min(day, dt.date.today()) - dt.timedelta(1)
+    first = max(account.coverage.last_day + dt.timedelta(1), rules.start_date)
+    skipped = due(calendar.days(first, last), schedule, calendar, last)
+    return replace(account, coverage=account.coverage.marked(skipped, HELD))
 
 
 def after_its_removal(account: Account, accepted: Sequence[dt.date]) -> Account:
@@ -131,10 +150,11 @@ class _Reckoning:
         last = _last_owed(case)
         days = verdict.calculation_days(min(coverage.since, last), last)
         owed = due(days, case.schedule, case.definition.calendar(), last)
-        not_due = np.setdiff1d(days, np.union1d(owed, coverage.days(CONFIRMED)))
         held = coverage.days(HELD)
+        owed = np.union1d(owed, np.intersect1d(days, held))
+        not_due = np.setdiff1d(days, np.union1d(owed, coverage.days(CONFIRMED)))
         coverage = coverage.marked(np.union1d(held[held <= as_day(last)], restated), UNSETTLED)
-        if self.before.is_approved:
+        if self.check.case.is_approved:
             coverage = coverage.marked(not_due, NOT_DUE).marked(self.confirmed, CONFIRMED)
         else:
             waiting = np.setdiff1d(self.confirmed, coverage.days(CONFIRMED))
@@ -154,7 +174,7 @@ class _Reckoning:
         case, coverage = self.check.case, self.before.coverage
         assert coverage
         days = np.intersect1d(restated, coverage.days(CONFIRMED, HELD))
-        if after.is_approved and all(each.kind != "break" for each in after.open):
+        if case.is_approved and all(each.kind != "break" for each in after.open):
             days = np.union1d(days, coverage.days(HELD))
         owed = np.setdiff1d(days[days > as_day(case.day)], _dealt_with(after, case))
         said = "This level has to be checked again. Run the morning for its day or a later one."
@@ -184,7 +204,7 @@ class _Reckoning:
                     found, files=found.files or known.files, **_stricter_terms(known, found)
                 )
             return _continuing(known, found)
-        if self.before.is_approved and (self._matches(known) or self._has_no_level(known)):
+        if self.check.case.is_approved and (self._matches(known) or self._has_no_level(known)):
             return replace(known, state="matched")
         if known.kind == "break" or as_day(day) in self.confirmed:
             return known

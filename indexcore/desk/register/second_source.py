@@ -36,7 +36,7 @@ def seconded(
         replace(each, state="matched")
         for each in account.doubts
         if each.code in (DIFFERS, LATE) and each.date in covered and each.shared not in keys
-        if account.is_approved
+        if check.case.is_approved
     ]
     since = account.coverage.since if account.coverage else as_date(check.verdict.history.days[-1])
     new = [each for each in found if each.date >= since]

@@ -1,5 +1,6 @@
 """The end of a run: its findings enter the register."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
@@ -9,11 +10,11 @@ from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.proposals import let_lapse, pending_proposals
 from indexcore.desk.journal.register import ExceptionRecord, by_entry, read_exceptions, record
 from indexcore.desk.journal.states import read_state, write_state
-from indexcore.desk.register.coverage import Coverage
+from indexcore.desk.register.coverage import Coverage, Schedule
 from indexcore.desk.register.doubts import Doubted, new_doubts
-from indexcore.desk.register.levels import Account, after_its_removal
+from indexcore.desk.register.levels import Account, after_its_removal, with_skipped_days_held
 from indexcore.desk.register.second_source import unknown
-from indexcore.desk.register.setups import read_setups
+from indexcore.desk.register.setups import read_setups, recorded_rules
 
 
 def read_accounts(journal: Journal) -> dict[str, Account]:
@@ -32,6 +33,22 @@ def read_accounts(journal: Journal) -> dict[str, Account]:
         )
         for entry, content in read_state(journal, "coverage").items()
     }
+
+
+def before_a_change(
+    journal: Journal,
+    accounts: Mapping[str, Account],
+    schedules: Mapping[str, Schedule],
+    day: dt.date,
+) -> dict[str, Account]:
+    """`schedules` are those of today's entries. A removal or a new one excuses no earlier day."""
+    held = {
+        entry: with_skipped_days_held(accounts[entry], recorded_rules(journal, setup), was, day)
+        for entry, setup in read_setups(journal, "setups seen").items()
+        if entry in accounts and not setup.removed
+        if (was := setup.options["levels"]) != schedules.get(entry)
+    }
+    return dict(accounts) | held
 
 
 def settle(

@@ -19,6 +19,10 @@ def with_register(outcome: Outcome, check: IndexCheck, open: Sequence[ExceptionR
     day = check.case.day
     if outcome.status == "waiting":
         outcome = _if_nothing_is_awaited(outcome, check)
+    if outcome.status == "match" and not check.case.is_approved:
+        said = "The level matches, but only under a set-up that waits for approval."
+        advice = "Have the set-up approved, or undo it, and run the morning again."
+        outcome = _saying(replace(outcome, status="waiting", basis=None), said, advice)
     breaks, missing = (
         sorted(each.date for each in open if each.kind == kind and each.date <= day)
         for kind in ("break", "missing-level")
