@@ -16,7 +16,7 @@ from indexcore.control.anchoring import EarlierRun, continued
 from indexcore.errors import InputError
 from indexcore.inputs.loading import load
 from indexcore.inputs.model import MarketData, Series
-from indexcore.log import LogEntry
+from indexcore.log import LogEntry, Notice
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
@@ -52,6 +52,20 @@ def anchor_settings(anchor: AnchorLike | None) -> dict[str, Any]:
 
 def is_workbook(path: Any) -> bool:
     return isinstance(path, str | os.PathLike) and Path(path).suffix.lower() in (".xlsx", ".xlsm")
+
+
+_ENDS_EARLIER = Notice(
+    "ends-before-the-data",
+    "assumed",
+    "There are later data, but the history ends on {end}, as `end` on the sheet Parameters says.",
+    warning=True,
+)
+_LEFT_BEHIND = Notice(
+    "override-left-behind",
+    "ignored",
+    "This value was set by hand in {source}. That is not carried over to the data given now.",
+    warning=True,
+)
 
 
 @dataclass(frozen=True)
@@ -90,11 +104,7 @@ class Request:
         """The last day: `end`, or else the workbook's, of which the data's log then warns."""
         last = None if end is None else to_date(end, "The end")
         if last is None and self.book and (last := self.book.end) and _goes_on(data, last):
-            message = (
-                f"There are later data, but the history ends on {last}, as `end` on the sheet "
-                "Parameters says."
-            )
-            entry = LogEntry("assumed", self.book.path.name, message, warning=True)
+            entry = _ENDS_EARLIER.about(self.book.path.name, end=last)
             data = replace(data, log=(*data.log, entry))
         return data, last
 
@@ -123,13 +133,8 @@ class Request:
 
 
 def _overrides_left_behind(book: "Stored", data: MarketData) -> list[LogEntry]:
-    message = (
-        f"This value was set by hand in {book.path.name}. That is not carried over to the data "
-        "given now."
-    )
-    return [
-        replace(e, kind="ignored", message=message) for e in book.overrides() if e not in data.log
-    ]
+    left = (each for each in book.overrides() if each not in data.log)
+    return [_LEFT_BEHIND.about(e.subject, e.first, e.last, source=book.path.name) for e in left]
 
 
 def _goes_on(data: MarketData, end: dt.date) -> bool:

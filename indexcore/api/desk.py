@@ -33,8 +33,11 @@ from indexcore.desk.replay import (
 from indexcore.desk.standing_facts import said_before
 from indexcore.desk.starting import write_desk
 from indexcore.errors import InputError
-from indexcore.log import LogEntry
+from indexcore.log import Notice
 from indexcore.methodologies import catalogue
+
+_REPLAYED = Notice("replayed", "assumed", "Replayed from the journal of the run at {time} UTC.")
+_ACCEPTED = Notice("accepted", "assumed", "{said}")
 
 
 class Morning:
@@ -144,9 +147,10 @@ class Morning:
                 raise InputError(f"{result.label} has no levels in run {self.run}. {why}")
             decisions = in_force(kept, self.run)
             check, holidays = recording.recorded_check(kept, result, decisions, {})
-        said = f"Replayed from the journal of the run at {self._run.time} UTC."
-        notes = [LogEntry("assumed", f"Run {self.run}", said)]
-        notes += [LogEntry("assumed", each.subject, str(each)) for each in check.case.acceptances]
+        notes = [_REPLAYED.about(f"Run {self.run}", time=self._run.time)]
+        notes += [
+            _ACCEPTED.about(e.subject, day=e.date, said=str(e)) for e in check.case.acceptances
+        ]
         received = replace(check.received, log=(*check.received.log, *notes))
         check = replace(check, received=received)
         with under_holidays(holidays):
