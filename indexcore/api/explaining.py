@@ -16,6 +16,7 @@ from indexcore.control.performance import attribution
 from indexcore.control.period import PeriodMove, closes
 from indexcore.errors import InputError
 from indexcore.log import Kind
+from indexcore.methodologies.catalogue import live_date
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
 from indexcore.methodologies.common.explanation import Account, number
@@ -45,6 +46,7 @@ class Explanation:
             self._title = f"{ticker} from {when[0] or days[0]} to {when[1] or days[-1]}"
             self._account, self._lines = period_account(move), period_lines(move)
             self._notes = _notes(calculation, as_date(days[opening + 1]), as_date(days[closing]))
+            self._notes += _move_left_out(calculation.definition, when[0])
             self._purposes = ("in index points by source", "each part's index points")
 
     @property
@@ -96,10 +98,11 @@ def _notes(
         if entry.first and entry.first <= last and first <= (entry.last or entry.first)
         if entry.warning or entry.kind in kinds
     ]
-    more = len(entries) - _MOST_NOTES
+    more, live = len(entries) - _MOST_NOTES, live_date(done.definition)
     said = [
         "The data are simulated." * done.data.simulated,
         done.data.note,
+        f"Levels before the live date, {live}, are back-tested." * bool(live and first < live),
         f"The history is continued from the anchor on {done.days[0]}."
         * bool(done.definition.anchor),
         *(
@@ -111,6 +114,13 @@ def _notes(
         f"{more} more are in the data log." * (more > 0),
     ]
     return list(filter(None, said))
+
+
+def _move_left_out(rules: Definition, first: dt.date | None) -> list[str]:
+    """The index moved on its anchor's day, but the history has no level from before it."""
+    if first and first <= rules.first_date > rules.start_date:
+        return [f"The move on {rules.first_date} is left out: the level before it is not known."]
+    return []
 
 
 def day_or_period(given: DateLike | PeriodLike) -> dt.date | Period:

@@ -31,7 +31,7 @@ def period_lines(move: PeriodMove) -> list[str]:
     sources = {source.label: points for source, points in move.by_source().items()}
     blocks = {"Index points by source": sources | {"Total": sum(sources.values())}}
     if len(parts := _largest_parts(move)) > 1:
-        blocks["Largest parts"] = parts
+        blocks["Largest parts, with all their sources"] = parts
     width = max(len(label) for block in blocks.values() for label in block)
     lines = [
         f"The index {went} by {abs(after / before - 1):.2%}, from {before:.{places}f} on "
@@ -41,7 +41,7 @@ def period_lines(move: PeriodMove) -> list[str]:
     ]
     for heading, block in blocks.items():
         lines += ["", heading]
-        lines += [f"  {label:<{width}} {v:>+12.{places + 2}f}" for label, v in block.items()]
+        lines += [f"  {label:<{width}} {v:>+z12.{places + 2}f}" for label, v in block.items()]
     return lines
 
 
@@ -71,6 +71,6 @@ def _exposure(move: PeriodMove) -> Iterator[str]:
         count = np.count_nonzero(exposure.at_the_cap[move.returns])
         capped = f", and was at its cap on {count:,} of {counted(len(applied), 'day')}"
     yield (
-        f"The basket returned {exposure.basket_growth[move.returns].prod() - 1:+.2%}. The exposure "
-        f"to it averaged {applied.mean():.1%}{capped}."
+        f"The basket returned {exposure.basket_growth[move.returns].prod() - 1:+z.2%}. The "
+        f"exposure to it averaged {applied.mean():.1%}{capped}."
     )

@@ -60,7 +60,7 @@ def closes(done: Calculation[Any], first: dt.date | None, last: dt.date | None) 
     """
     days, rules = done.days, done.definition
     since, until = as_day(first or days[0]), as_day(last or days[-1])
-    asked = f"The period {since} to {until}"
+    asked = "The period" + f" from {first}" * bool(first) + f" to {last}" * bool(last)
     if first and last and first > last:
         raise InputError(f"{asked} ends before it begins. Give the earlier day first.")
     if (
@@ -73,6 +73,11 @@ def closes(done: Calculation[Any], first: dt.date | None, last: dt.date | None) 
         raise InputError(
             f"{asked} is not within the history of {rules.ticker}, which runs from {begins}"
             f"{days[0]} to {days[-1]}. Choose days in that range."
+        )
+    if len(days) == 1:
+        raise InputError(
+            f"{rules.ticker} has a level only on {days[0]}, so it has no move to explain. "
+            "Calculate it to a later day."
         )
     opening = max(int(np.searchsorted(days, since)) - 1, 0)
     closing = int(np.searchsorted(days, until, side="right")) - 1

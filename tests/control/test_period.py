@@ -90,7 +90,8 @@ def test_a_period_may_end_on_a_closed_day_after_the_history():
         ("2021-08-31:2021-10-01", "not within the history .* 2021-09-01 to 2022-02-28"),
         ("2022-02-01:2022-03-01", "not within the history"),
         ("1066-10-14:9999-01-01", "not within the history"),
-        ("2030-01-01:", "not within the history"),
+        ("2030-01-01:", "The period from 2030-01-01 is not within the history"),
+        (":2021-01-01", "The period to 2021-01-01 is not within the history"),
         ("2021-10-05:2021-10-04", "ends before it begins"),
         ("2021-10-02:2021-10-03", "holds no day"),
         ("2021-10-01:March", "last day is March, which is not a date"),
@@ -100,6 +101,37 @@ def test_a_period_may_end_on_a_closed_day_after_the_history():
 def test_a_period_that_cannot_be_explained_is_refused(result, period, said):
     with pytest.raises(indexcore.InputError, match=said):
         result.explain(period)
+
+
+def test_a_history_of_one_day_is_not_told_to_choose_a_longer_period():
+    with pytest.raises(indexcore.InputError, match="has a level only on 2021-09-01"):
+        funds.calculate("SFIFOC", end="2021-09-01").explain(":")
+
+
+def test_the_unknown_move_of_an_anchors_day_is_said_to_be_left_out(result):
+    anchored = indexcore.calculate(
+        "SFIFOC", funds.series(), settings=funds.STARTS["SFIFOC"], anchor="2022-02-01:100"
+    )
+    assert "The move on 2022-02-01 is left out" in str(anchored.explain("2022-02-01:2022-02-28"))
+    assert "left out" not in str(anchored.explain("2022-02-02:2022-02-28"))
+    assert "left out" not in str(result.explain("2021-09-01:2021-09-30"))
+
+
+def test_back_tested_days_are_marked(tmp_path):
+    path = tmp_path / "index.toml"
+    path.write_text('format = 1\nbased_on = "SOLGPB12"\nlive_date = 2021-12-01', "utf-8")
+    found = indexcore.calculate(path, funds.series(), settings=funds.STARTS["SOLGPB12"])
+    marked = found.table("performance").query("back_tested")["period"]
+    assert marked.tolist() == ["180 days", "Whole history"]
+    asked = ("2021-11-30", "2021-11-30:", "2021-12-01", "2021-12-01:")
+    said = ["2021-12-01, are back-tested" in str(found.explain(each)) for each in asked]
+    assert said == [True, True, False, False]
+
+
+def test_a_loss_too_small_to_show_has_no_minus_sign():
+    found = funds.calculate("SFIFOC", end="2021-09-02")
+    assert -0.00005 < found.workings["basket"].pct_change().iloc[-1] < 0
+    assert "The basket returned +0.00%" in str(found.explain(":"))
 
 
 def test_a_day_with_a_time_is_still_a_day(result):

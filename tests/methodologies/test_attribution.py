@@ -7,6 +7,9 @@ from numpy.testing import assert_allclose
 
 import indexcore
 from indexcore.control.performance import attribution
+from indexcore.methodologies.common.worksheets.profile import Line, Profile
+from indexcore.methodologies.registry import methodology_of
+from indexcore.workbook.factsheet.workings import attribution_by_month
 from tests import funds
 from tests.methodologies.bond_index.test_against_a_ledger import calculated, scenario
 from tests.methodologies.bond_index.test_anchors import anchored
@@ -152,6 +155,32 @@ def test_the_cross_term_goes_to_the_currency():
 def test_buying_at_the_ask_costs_the_spread_on_the_next_day(ticker):
     index = twins(spread=1.0).run(ticker, start_prices="ask")
     assert points(index, "2021-02-01") == pytest.approx({"trading DE": -index.unrounded[0] / 101})
+
+
+@pytest.mark.parametrize(
+    ("listed", "rest"), [(["DE", "IT"], "Rounding"), (["DE"], "Others and Rounding")]
+)
+def test_rounding_is_not_put_down_to_other_countries(listed, rest):
+    world = World().bond("DE1", coupon=2.0).bond("IT1", coupon=3.0)
+    moves = attribution(world.run("SOLGGDP", carry="rounded"))
+    profile = Profile(by_part=[Line(None, lambda *_: "", code, code) for code in listed])
+    assert [p.label for p in attribution_by_month(moves, profile, "A").leading] == [*listed, rest]
+
+
+@pytest.mark.parametrize(
+    ("end", "said"),
+    [
+        ("2021-03-31", ", before that day's rebalance"),
+        ("2021-01-29", ", after that day's rebalance"),
+        ("2021-03-30", ""),
+    ],
+)
+def test_the_holdings_say_on_which_side_of_a_rebalance_they_are(end, said):
+    index = twins().run("SOLGGDP", end=end)
+    declared = methodology_of(index.definition)
+    content = declared.layout().content(index, (None, None))
+    profile = declared.factsheet()(index, attribution(index), content)
+    assert profile.holdings_remark == f"{said}. Weights leave out cash."
 
 
 @pytest.mark.parametrize("cash_fx", ["daily", "payment"])

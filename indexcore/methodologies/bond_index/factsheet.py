@@ -19,6 +19,7 @@ from indexcore.methodologies.bond_index.worksheets.bonds_held import (
     bonds_held,
     held_table,
     listings,
+    moment,
 )
 from indexcore.methodologies.bond_index.worksheets.columns import looked_up, pointer, text
 from indexcore.methodologies.bond_index.worksheets.holdings import HOLDINGS
@@ -112,6 +113,7 @@ def bond_profile(
         lines,
         by_part=countries,
         holdings=listings(done, held),
+        holdings_remark=f"{moment(done)}. Weights leave out cash.",
         workings=[*tables.values(), held_table(done, held, days if reaches_the_end else None)],
         note=f"Values stored by the Python core: {'; '.join(filter(None, stored))}.",
     )

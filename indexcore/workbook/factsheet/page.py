@@ -124,7 +124,8 @@ class Factsheet:
 
     def _write_holdings(self) -> None:
         grid = self._grid
-        grid.section("What it holds", f"At the close of {self.done.days[-1]}")
+        when = f"At the close of {self.done.days[-1]}"
+        grid.section("What it holds", when + self._profile.holdings_remark)
         top, bottom, left = grid.row, grid.row, 1
         for listings in self._profile.holdings:
             grid.row = top

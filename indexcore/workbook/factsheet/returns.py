@@ -5,6 +5,7 @@ import math
 from typing import Any
 
 from indexcore.arrays import as_date
+from indexcore.control.performance import is_back_tested
 from indexcore.formulas.performance import (
     Statistics,
     level_on_or_before,
@@ -36,11 +37,6 @@ _STATISTICS = {
     "low": ("Low", "MIN({History.level@FROM:})"),
     "largest_drawdown": ("Largest drawdown", "MIN({Drawdowns.fall@FROM:})"),
 }
-
-
-def is_back_tested(done: Calculation[Any], opening: int | None, live: dt.date | None) -> bool:
-    """Whether a period that is measured from this close has a return before the live date."""
-    return bool(live and opening is not None and as_date(done.days[opening + 1]) < live)
 
 
 def write_performance(grid: Grid, done: Calculation[Any], live: dt.date | None) -> None:

@@ -8,13 +8,13 @@ import numpy as np
 from openpyxl.utils import get_column_letter
 
 from indexcore.arrays import Floats, as_date
+from indexcore.control.performance import is_back_tested
 from indexcore.formulas.performance import WHOLE_HISTORY, YEAR_TO_DATE, level_on_or_before
 from indexcore.methodologies.common.attribution import Attribution, Exposure
 from indexcore.methodologies.common.worksheets.profile import ExposureFormulas
 from indexcore.spreadsheet.chart import bar_chart
 from indexcore.spreadsheet.style import AMOUNT, PERCENT, decimals
 from indexcore.workbook.factsheet.grid import COLUMNS, NO_NUMBER, Grid
-from indexcore.workbook.factsheet.returns import is_back_tested
 from indexcore.workbook.factsheet.workings import Months
 
 _TABLE, _CHART = range(1, 9), range(9, COLUMNS + 1)

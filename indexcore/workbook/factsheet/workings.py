@@ -99,8 +99,9 @@ def attribution_by_month(moves: Attribution, profile: Profile, sheet: str) -> Mo
     for line in profile.by_part:
         by_part.add(line, line.name, points_of(moves, None, line.part))
     listed = {line.part for line in profile.by_part}
-    if listed and (others := [c.points for c in moves.contributions if c.part not in listed]):
-        by_part.add(None, "Others", np.sum(others, axis=0))
+    if listed and (others := [c for c in moves.contributions if c.part not in listed]):
+        labels = dict.fromkeys("Others" if c.part else c.source.label for c in others)
+        by_part.add(None, " and ".join(labels), np.sum([c.points for c in others], axis=0))
     columns += [*split.columns(), *by_part.columns(), *split.stored, *by_part.stored]
     purpose = "Each month's return, and its move in index points by source."
     table = Table(sheet, purpose, columns, len(closing), key=ATTRIBUTION)

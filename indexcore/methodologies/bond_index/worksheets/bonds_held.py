@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import Floats, Integers
+from indexcore.arrays import Floats, Integers, as_days
 from indexcore.methodologies.bond_index.attribution import (
     country_name,
 )
@@ -29,7 +29,7 @@ _CURRENCIES_LISTED = 6
 def bonds_held(
     done: BondCalculation[Any], unit_value: Callable[[BondDays], Floats]
 ) -> pd.DataFrame:
-    """At the last close, before any rebalance of that day; the largest first."""
+    """At the last close, as `moment` says; the largest first."""
     period, universe = done.periods[-1], done.method.universe
     lots = np.flatnonzero(period.last >= len(period.days))
     value = (unit_value(bond_days(done.method.market, period))[-1] * period.holding)[lots]
@@ -41,6 +41,14 @@ def bonds_held(
         held[term] = universe.table[term].to_numpy()[held.index]
     held["weight"] = held["value"] / held["value"].sum()
     return held.sort_values("value", ascending=False, kind="stable")
+
+
+def moment(done: BondCalculation[Any]) -> str:
+    """Which side of a rebalance on the last day the holdings are on; "" without one."""
+    if len(done.periods[-1].days) == 1:
+        return ", after that day's rebalance"
+    on_the_last_day = as_days(done.rebalance_days[-1:])[0] == done.days[-1]
+    return ", before that day's rebalance" if on_the_last_day else ""
 
 
 def held_table(done: BondCalculation[Any], held: pd.DataFrame, days: Table | None) -> Table:
@@ -62,7 +70,7 @@ def held_table(done: BondCalculation[Any], held: pd.DataFrame, days: Table | Non
         value,
         Column("weight", "Weight", format=FINE_PERCENT, formula="{value}/SUM({value:})"),
     ]
-    purpose = f"The bonds at the close of {done.days[-1]}, before any rebalance of that day."
+    purpose = f"The bonds at the close of {done.days[-1]}{moment(done)}."
     return Table("Bonds held", purpose, columns, len(held), key="Held")
 
 

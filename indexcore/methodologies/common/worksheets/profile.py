@@ -54,6 +54,7 @@ class Profile:
     lines: Sequence[Line] = ()
     exposure: ExposureFormulas | None = None
     holdings: Sequence[Sequence[Listing]] = ()  # left to right, and in each, top to bottom
+    holdings_remark: str = ""  # continues "At the close of DAY"
     by_part: Sequence[Line] = ()  # the same moves once more, for the leading countries
     workings: Sequence[Table] | None = None  # in place of the content's, if it adds to them
     note: str = ""
