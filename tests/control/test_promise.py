@@ -65,8 +65,9 @@ def test_an_end_left_in_a_workbook_hides_no_new_level(tmp_path, levels):
     edited = openpyxl.load_workbook(book)
     edited["Inputs official"].append([levels.index[-1], levels.iloc[-1] + 50])
     edited.save(book)
-    assert indexcore.check(book).status == "break"
-    assert indexcore.fill(book, tmp_path / "again.xlsx").check.status == "break"
+    assert indexcore.check(book).status == "incomplete"  # it lacks that day's inputs
+    assert indexcore.fill(book, tmp_path / "again.xlsx").check.status == "incomplete"
+    assert indexcore.check(book, funds.series()).status == "break"
 
 
 def test_our_own_output_as_official_levels_is_warned_of(tmp_path, levels):
