@@ -10,11 +10,20 @@ from typing import Any
 
 import indexcore
 from indexcore.control.accepted.continuations import WAYS
+from indexcore.desk.journal import database
+from indexcore.desk.journal.register import OF_A_LEVEL
+from indexcore.desk.register.lines import grouped_lines
+from indexcore.desk.register.standing import read_standing
+from indexcore.desk.report.sheets import SUMMARY
+from indexcore.english import first_few
 from indexcore.errors import InputError
 
 from .report_row import ReportRow
 
 _DAY, _REASON = "Day (YYYY-MM-DD)", "Reason"
+_UNTIL, _CONTINUES = "Until (optional)", "Continues (optional)"
+_WHAT_IS_ACCEPTED = ("kind", "indices", "replica", "official")
+_NAMED = 6
 
 
 class Selection:
@@ -31,13 +40,19 @@ class Selection:
             for each in listed["exceptions"]
             if (each["id"] == self.id if self.id else self._is_of_the_row(each))
         ]
+        with database.reading(desk) as journal:
+            then = read_standing(journal, row.run)
+        self.reported = {each["id"]: each for each in then.as_dict()["exceptions"]}
+        lines = grouped_lines(then) if self.id and row.sheet == SUMMARY else []
+        self._others = [other for line in lines if line.id == self.id for other in line.ids[1:]]
 
     def _is_of_the_row(self, exception: dict[str, Any]) -> bool:
         return exception["date"] == self.day and self.row.under("Index") in exception["indices"]
 
     def index(self) -> str:
-        """A row with an id may name several indices. Its exception is of one."""
-        found = self.exceptions[0]["index"] if self.exceptions else self.row.under("Index")
+        """The row's own. A row with an id may name several, and gives its exception's first."""
+        reported = self.reported.get(self.id) if self.id else None
+        found = reported["index"] if reported else self.row.under("Index")
         if not found:
             raise InputError("Select the row of an index or of an exception, and try again.")
         return str(found)
@@ -48,6 +63,28 @@ class Selection:
         if self.id and not any(each["id"] == self.id for each in self.pending):
             raise InputError(f"{self.id} is no longer open. Press Run again for a new report.")
         raise InputError("Select the row of one exception, such as E12 on the sheet Exceptions.")
+
+    def left_out(self) -> str:
+        """A row of the Summary may stand for more exceptions than its id."""
+        if not self._others:
+            return ""
+        return (
+            f"This is for {self.id} alone. The row also stands for "
+            f"{first_few(self._others, _NAMED)}: select each on the sheet Exceptions."
+        )
+
+    def described(self) -> str:
+        return _paragraphs(*map(self._described, self.exceptions))
+
+    def _described(self, now: dict[str, Any]) -> str:
+        then = self.reported.get(now["id"], {})
+        is_other = any(then.get(name) != now[name] for name in _WHAT_IS_ACCEPTED)
+        lines = ["This has changed since the report was made."] * is_other
+        indices = ", ".join(now["indices"])
+        lines.append(f"{now['id']}, of {indices} on {now['date']}: {now['summary']}")
+        if now["points"] is not None:
+            lines.append(f"Replica less official is {round(now['points'], 8):+} points.")
+        return "\n".join(lines + [f"Note by {n['by']}: {n['text']}" for n in now["notes"]])
 
 
 @dataclass(frozen=True)
@@ -60,26 +97,34 @@ class Form:
 
 
 def _accept(chosen: Selection) -> Form:
-    if chosen.id:
-        found = chosen.exception()
-        text, day = _described(found), found["date"]
-    else:
-        text, day = f"What is open for {chosen.index()} on this day.", chosen.day
+    """Only the days of one index's levels make a period, so no other exception offers one."""
+    # As it was reported, so that the questions stay the same while they are being answered.
+    found = chosen.reported.get(chosen.exception()["id"], chosen.exception()) if chosen.id else None
+    is_of_a_level = not found or found["kind"] in OF_A_LEVEL
+    suggested = {} if found else {_DAY: chosen.day}
+    suggested |= {_UNTIL: ""} if not found or (is_of_a_level and len(found["indices"]) == 1) else {}
+    suggested |= {_CONTINUES: "", _REASON: ""} if is_of_a_level else {_REASON: ""}
+    index = found["index"] if found else chosen.index()
 
-    def record(first: str, until: str, continues: str, reason: str, **key: Any) -> str:
-        by_id = chosen.id and first == day and not until
-        what = (chosen.id, None) if by_id else (chosen.index(), first)
-        return indexcore.accept(
+    def record(*answers: str, **key: Any) -> str:
+        typed = dict(zip(suggested, answers, strict=True))
+        day, until = found["date"] if found else typed[_DAY], typed.get(_UNTIL) or None
+        recorded = indexcore.accept(
             chosen.desk,
-            *what,
-            until=until or None,
-            continues=continues or None,
-            reason=reason,
+            *((chosen.id, None) if found and not until else (index, day)),
+            until=until,
+            continues=typed.get(_CONTINUES) or None,
+            reason=typed[_REASON],
             **key,
         )
+        return recorded if until else _paragraphs(recorded, chosen.left_out())
 
-    text += f"\n\nAfter a break, you may say how the provider continues: {', '.join(WAYS)}."
-    suggested = {_DAY: day or "", "Until (optional)": "", "Continues (optional)": "", _REASON: ""}
+    text = _paragraphs(
+        chosen.left_out() if found else f"This accepts what is open for {index} alone on the day.",
+        chosen.described(),
+        f"After a break, you may say how the provider continues: {', '.join(WAYS)}."
+        * is_of_a_level,
+    )
     return Form("Accept", text, suggested, record, chosen.needs_key)
 
 
@@ -88,9 +133,12 @@ def _override(chosen: Selection) -> Form:
         return indexcore.override(chosen.desk, series, day, value, reason=reason, **key)
 
     subjects = (*(each["subject"] for each in chosen.exceptions), chosen.row.under("Subject"))
-    text = "Set one input by hand, for every index that uses it. Write a decimal point."
+    text = (
+        "Set one input by hand, for every index that uses it. Write a decimal point. Give the "
+        "input's own day, which may be before the level's."
+    )
     suggested = {"Series or ISIN": next(filter(None, subjects), ""), _DAY: chosen.day}
-    text = "\n\n".join([text, *map(_described, chosen.exceptions)])
+    text = _paragraphs(text, chosen.described())
     return Form("Override", text, suggested | {"Value": "", _REASON: ""}, record, chosen.needs_key)
 
 
@@ -100,7 +148,8 @@ def _note(chosen: Selection) -> Form:
     def record(text: str) -> str:
         return indexcore.note(chosen.desk, found["id"], text)
 
-    return Form("Add note", _described(found), {"Note": ""}, record, signed=False)
+    text = _paragraphs(chosen.left_out(), chosen.described())
+    return Form("Add note", text, {"Note": ""}, record, signed=False)
 
 
 def _approve(chosen: Selection) -> Form:
@@ -117,6 +166,11 @@ def _approve(chosen: Selection) -> Form:
     (decision,) = found
 
     def record(shown_id: str, answer: str, **key: Any) -> str:
+        if shown_id.upper() != decision["id"]:  # nobody signs what the form did not show
+            raise InputError(
+                f"Nothing was recorded, because the selected row is of {decision['id']}, not "
+                f"{shown_id}. Select the row of the decision that you mean."
+            )
         if answer.lower() not in ("approve", "reject"):
             raise InputError(f'Nothing was recorded. Write "approve" or "reject", not "{answer}".')
         return indexcore.approve(chosen.desk, shown_id, reject=answer.lower() == "reject", **key)
@@ -132,10 +186,8 @@ def _approve(chosen: Selection) -> Form:
     )
 
 
-def _described(exception: dict[str, Any]) -> str:
-    indices = ", ".join(exception["indices"])
-    lines = [f"{exception['id']}, of {indices} on {exception['date']}: {exception['summary']}"]
-    return "\n".join(lines + [f"Note by {n['by']}: {n['text']}" for n in exception["notes"]])
+def _paragraphs(*texts: str) -> str:
+    return "\n\n".join(filter(None, texts))
 
 
 FORMS = {"accept": _accept, "override": _override, "note": _note, "approve": _approve}

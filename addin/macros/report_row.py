@@ -26,6 +26,7 @@ _KEY_HEADINGS = {"Id", "Index", "Subject"}  # each table of a report has one of 
 class ReportRow:
     run: int
     time: str  # of the run
+    sheet: str
     cells: dict[str, str]  # by heading; none if no row of a table is selected
 
     def under(self, *headings: str) -> str:
@@ -77,7 +78,8 @@ def read_row(copy: str, sheet: str, number: int) -> ReportRow:
         )
     run, time = stamp.one(RUN_ITEM)
     rows = _rows(copy, sheet) if sheet else []
-    return ReportRow(int(run), str(time), _by_heading([list(map(_text, r)) for r in rows], number))
+    cells = _by_heading([list(map(_text, each)) for each in rows], number)
+    return ReportRow(int(run), str(time), sheet, cells)
 
 
 def _by_heading(rows: Sequence[list[str]], number: int) -> dict[str, str]:

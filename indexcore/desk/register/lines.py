@@ -33,6 +33,7 @@ class Line:
     fails: bool = True
     largest: ExceptionRecord | None = None  # in basis points, among the breaks
     subject: str = ""
+    ids: Sequence[str] = ()  # of all its exceptions
 
     @property
     def indices(self) -> str:
@@ -117,6 +118,7 @@ def _line(standing: Standing, group: Sequence[ExceptionRecord]) -> Line:
         standing.fails(first),
         max(sized, key=lambda each: abs(each.basis_points or 0), default=None),
         first.subject,
+        [each.id for each in group],
     )
 
 

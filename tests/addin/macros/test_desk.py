@@ -89,6 +89,8 @@ def test_a_second_person_approves_what_the_journal_says(tmp_path):
     first = Report(desk).select("Exceptions", "E1")
     with pytest.raises(ComError, match="No decision waits"):
         first.questions("approve")
+    asked = [question.split()[0] for question in first.questions("accept")[3::2]]
+    assert asked == ["Until", "Continues", "Reason", "Passphrase"]
     assert "the button Approve" in first.decide(
         "accept", keys["Ann"], reason="Known", passphrase=PASSPHRASE
     )
@@ -97,6 +99,12 @@ def test_a_second_person_approves_what_the_journal_says(tmp_path):
     for key, typed in (("Bob", {"passphrase": "x"}), ("Bob", {"approve": "no"}), ("Ann", {})):
         with pytest.raises(ComError):
             second.decide("approve", keys[key], **{"passphrase": PASSPHRASE} | typed)
+    indexcore.override(
+        desk.folder, "FUND", MON, 1, reason="Unseen", key=keys["Ann"], passphrase=PASSPHRASE
+    )
+    with pytest.raises(ComError, match="row is of D1, not D2"):
+        second.decide("approve", keys["Bob"], decision="D2", passphrase=PASSPHRASE)
+    indexcore.approve(desk.folder, "D2", key=keys["Bob"], passphrase=PASSPHRASE, reject=True)
     assert desk.failing()
     second.decide("approve", keys["Bob"], passphrase=PASSPHRASE)
     assert second.press("run_again")[0] == 0
@@ -126,3 +134,44 @@ def test_only_a_row_of_a_report_and_only_its_own_desk_will_do(report, tmp_path):
     assert found == [str(report.desk.folder), "", ""]
     with pytest.raises(ComError, match="not this report's desk"):
         macro("questions", "accept", other.folder, report.selected)
+
+
+def test_an_indexs_own_row_is_of_it_alone_where_it_shares_an_exception(tmp_path):
+    desk = SmallDesk(tmp_path, "ONE", "TWO", "THREE")
+    desk.navs[MON] += 0.5
+    desk.deliver(MON)
+    report = Report(desk)
+    assert [each["indices"] for each in desk.exceptions()] == [["ONE", "TWO", "THREE"]]
+    asked = report.select("Exceptions", "E1").questions("accept")[3::2]
+    assert asked == ["Continues (optional)", "Reason"]  # a period would be of one index
+    assert Path(report.select("Indices", "TWO").press("open_index")[2]).name == "TWO run 1.xlsx"
+    report.decide("accept", reason="Known")
+    assert [each["indices"] for each in desk.exceptions()] == [["ONE", "THREE"]]
+
+
+def test_a_row_of_several_exceptions_says_which_are_left(tmp_path):
+    desk = SmallDesk(tmp_path, "ONE", "TWO")
+    del desk.official["ONE"][MON], desk.official["TWO"][MON]
+    desk.deliver(MON)
+    report, left = Report(desk), "for E1 alone. The row also stands for E2"
+    assert left not in report.select("Exceptions", "E1").questions("accept")[1]
+    assert all(left in report.select("Summary", "E1").questions(a)[1] for a in ("accept", "note"))
+    assert left in report.decide("accept", reason="It will not come")
+    assert desk.failing() == [("TWO", MON, "missing-level")]
+
+
+def test_an_old_report_shows_the_break_as_it_now_is(report):
+    assert "has changed" not in report.select("Exceptions", "E1").questions("accept")[1]
+    report.desk.official["ONE"][MON] += 20
+    report.desk.morning(MON)
+    text = report.questions("accept")[1]
+    assert ("has changed" in text, "is -21.0 points" in text) == (True, True)
+
+
+def test_until_accepts_the_later_days_of_that_index(tmp_path):
+    desk = SmallDesk(tmp_path, "ONE")
+    del desk.official["ONE"][MON], desk.official["ONE"][TUE]
+    desk.morning(MON)
+    desk.deliver(TUE)
+    Report(desk, TUE).select("Summary", "E1").decide("accept", until=TUE, reason="Not coming")
+    assert desk.failing() == []

@@ -233,7 +233,7 @@ def test_a_break_is_dealt_with_from_the_reports_row(office, press, folder):
     assert (press("AcceptBreak", report, "", at=at), office.messages) == ([], [])
     press("AddNote", report, ["Asked é", "", "", "", ""], at=at)
     assert desk.exceptions()[0]["notes"][0]["text"] == "Asked é"
-    press("AcceptBreak", report, keys["Ann"], [str(MON), "", "", "Known", PASSPHRASE], at=at)
+    press("AcceptBreak", report, keys["Ann"], ["", "", "Known", PASSPHRASE, ""], at=at)
     assert office.questions[1][:3] == ["Accept", mock.ANY, True]
     press("ApproveDecision", report, keys["Bob"], ["D1", "approve", PASSPHRASE, "", ""], at=at)
     assert "approved by Ann and Bob" in office.messages[0][0]
