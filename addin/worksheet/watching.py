@@ -12,6 +12,7 @@ from cachetools import TTLCache
 
 from indexcore.errors import InputError
 from indexcore.inputs import sources
+from indexcore.inputs.parsing.file_names import is_pattern
 
 # A file can change and keep its size and time, so small and just-written ones are also compared by
 # content. Each cell asks, so in a folder of thousands that is done for the newest only.
@@ -40,7 +41,7 @@ def _data_files(data: Path) -> set[str]:
     """All that the reader may look at: the folder's files, and those that sources.toml names."""
     folder = data if data.is_dir() else data.parent
     described = folder / sources.FILE_NAME
-    whole_folder = data == folder or data.name.lower() == sources.FILE_NAME
+    whole_folder = data == folder or data.name.lower() == sources.FILE_NAME or is_pattern(data.name)
     files = {str(described), *(_files_in(folder) if whole_folder else [str(data)])}
     try:
         patterns = _patterns(described, described.read_bytes())

@@ -91,6 +91,16 @@ def test_a_file_of_levels_is_checked_once_until_it_changes(tmp_path, monkeypatch
     assert counting.call_count == 2
 
 
+def test_a_new_file_that_fits_a_pattern_is_checked(tmp_path):
+    pattern = str(tmp_path / "levels_*.csv")
+    with pytest.raises(ComError, match="matches no file"):
+        check(pattern)
+    for day, level, verdict in ((START, 100, "MATCH"), (SECOND, LEVEL + 1, "BREAK")):
+        rows = [HEADER, [START, 100], [day, level]]
+        sample.write_csv(tmp_path / f"levels_{day:%Y%m%d}.csv", rows)
+        assert check(pattern)[0] == verdict
+
+
 def test_a_wrong_name_lists_the_tables():
     with pytest.raises(ComError, match=r"#VALUE! IDX_TABLE: .*no table selection.*history, log"):
         call("IDX_TABLE", "SFIFOC", INPUTS, "selection")
