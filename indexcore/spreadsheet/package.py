@@ -49,7 +49,10 @@ class Package:
         return self.parsed(self.parts[path])
 
     def parsed(self, part: bytes) -> Any:
-        parser = etree.XMLParser(resolve_entities=False, huge_tree=True)
+        # A comment or an instruction would cut an element's `text` short, and hide the rest.
+        parser = etree.XMLParser(
+            resolve_entities=False, huge_tree=True, remove_comments=True, remove_pis=True
+        )
         try:
             return etree.fromstring(part, parser)
         except etree.XMLSyntaxError as error:

@@ -201,7 +201,12 @@ def _parsed_rows(part: bytes, shared: list[str]) -> Iterator[Row]:
     masters: dict[str, Translator] = {}
     row = 0
     for _, line in etree.iterparse(
-        io.BytesIO(part), tag=_ROW, resolve_entities=False, huge_tree=True
+        io.BytesIO(part),
+        tag=_ROW,
+        resolve_entities=False,
+        huge_tree=True,
+        remove_comments=True,
+        remove_pis=True,
     ):
         row, column = int(line.get("r", row + 1)), 0
         cells: list[Cell] = []

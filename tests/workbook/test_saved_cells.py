@@ -65,5 +65,10 @@ def test_a_comment_among_the_rows_hides_and_adds_nothing(books, tmp_path, commen
     assert rows.without_cells(after, "History").find("{*}pageSetup") is not None
 
 
+@pytest.mark.parametrize("cut", ["<!-- -->", "<?x?>"])
+def test_a_comment_within_a_value_hides_no_digits(cut):
+    assert rows.cell_of(f"><v>10{cut}5</v></c>")[2] == 105
+
+
 def history(package):
     return [row for batch in rows.batches(package, "History", []) for row in batch]

@@ -12,7 +12,9 @@ from openpyxl.worksheet.header_footer import FORMAT_REGEX
 SIDES = {"L": "left", "C": "center", "R": "right"}
 
 _TOKEN = re.compile(
-    r'&(?P<side>[LCR])|&"(?P<font>[^"]*)"|&(?P<size>\d+)'
+    # A code must not swallow what may print: an escaped quote ends a font's name for Excel, and no
+    # size has more than three digits.
+    r'&(?P<side>[LCR])|&"(?P<font>(?:(?!_x)[^"])*)"|&(?P<size>[0-9]{1,3})'
     r"|&K(?P<colour>[0-9A-Fa-f]{6}|\d\d[-+]\d{3})|&(?P<emphasis>[BIUSEXY])"
     # Excel spells a line end out, and LibreOffice escapes that once more.
     r"|(?P<end>[\r\n]|(?:_x005[Ff])?_x000[AaDd]_)|(?P<text>&&|[^&])|(?P<field>&.?)",
@@ -101,7 +103,7 @@ def _tokens(stored: str) -> Iterator[_Token]:
             side, size, codes = SIDES[found[kind]], 0, {}
         elif kind in ("font", "size", "colour"):
             codes[kind] = found[0]
-            size = int(found[kind][:4]) if kind == "size" else size
+            size = int(found[kind]) if kind == "size" else size
         # A colour comes last, so that a text's first digit is not taken for part of the size.
         style = codes.get("font", "") + codes.get("size", "") + codes.get("colour", "&K000000")
         yield _Token(kind, found[0], side, line, size, style)

@@ -184,12 +184,27 @@ def test_a_label_on_a_stored_workbook_is_a_note(name, tmp_path):
         (FOOTER + " The level is 250 &G", False),
         (FOOTER + " The level is 250\u202e", False),
         ('&"Arial"The level is 250&"Calibri"', False),
+        (FOOTER + '&"Arial_x0022_ The level is 250 _x0026__x0022_Calibri"', False),
     ],
 )
 def test_nothing_reaches_the_page_unseen(small, tmp_path, marking, passes):
     label = sensitivity_label("oddFooter", "C", marking)
     found = indexcore.verify(saved_like_excel(small, tmp_path / "b.xlsx", [label]))
     assert (found.passed, "The level is 250" in str(found)) == (passes, True)
+
+
+def test_a_size_hides_no_number():
+    assert Margin("&CLevel &0102500").words() == "Level 2500"
+
+
+def test_a_comment_in_the_file_hides_no_words(small, tmp_path):
+    def after_a_comment(parts):
+        for footer in (f for sheet in sheets(parts) for f in sheet.iter(f"{MAIN}oddFooter")):
+            footer.append(etree.Comment(""))
+            footer[0].tail = " The level is 250"
+
+    found = indexcore.verify(saved_like_excel(small, tmp_path / "b.xlsx", [after_a_comment]))
+    assert (found.passed, "The level is 250" in str(found)) == (False, True)
 
 
 def test_words_that_an_older_seal_overlooks_are_quoted(tmp_path):
