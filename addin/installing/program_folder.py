@@ -1,8 +1,8 @@
 """Copying and replacing the bundle's folder `program`, without losing a file of the user's."""
 
-import os
 import shutil
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
@@ -61,9 +61,7 @@ def rename(folder: Path, new: Path) -> None:
 def move_users_files(program: Path, to: Path) -> bool:
     """Whether the user had put any there. One whose name is taken gets another."""
     ours = {*_sizes(program), Path(_CONTENTS)}
-    found = (
-        Path(at, name).relative_to(program) for at, _, names in os.walk(program) for name in names
-    )
+    found = (path.relative_to(program) for path in _files_and_links(program))
     theirs = [path for path in found if path not in ours and "__pycache__" not in path.parts]
     for path in theirs:
         new = to / path
@@ -72,6 +70,15 @@ def move_users_files(program: Path, to: Path) -> bool:
         new.parent.mkdir(parents=True, exist_ok=True)
         (program / path).rename(new)
     return bool(theirs)
+
+
+def _files_and_links(folder: Path) -> Iterator[Path]:
+    """A link to a folder, such as a junction to a desk, moves as one. Its files stay."""
+    for path in folder.iterdir():
+        if path.is_dir() and path.resolve() == folder.resolve() / path.name:
+            yield from _files_and_links(path)
+        else:
+            yield path
 
 
 def remove(program: Path) -> None:

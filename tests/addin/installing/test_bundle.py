@@ -138,3 +138,15 @@ def test_uninstalling_leaves_the_users_files_alone(computer):
     left = sorted(name.partition("indexcore/")[2] for name in computer.files())
     assert left == ["desk.toml", "your files/Lib/ann.key"]
     assert computer.run("uninstall") == (0, "indexcore is not installed.\n")
+
+
+def test_a_link_to_a_desk_is_carried_over_and_the_desk_is_left_alone(computer, tmp_path):
+    (tmp_path / "desk").mkdir()
+    (tmp_path / "desk" / "desk.toml").touch()
+    try:
+        (computer.program / "desk").symlink_to(tmp_path / "desk", target_is_directory=True)
+    except OSError:
+        pytest.skip("This account may make no links.")
+    assert computer.run("install")[0] == 0
+    assert (computer.program / "desk" / "desk.toml").resolve(strict=True).parent.parent == tmp_path
+    assert not (computer.home / "program.old").exists()
