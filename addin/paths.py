@@ -48,13 +48,14 @@ def _synced_places(url: str) -> Iterator[Path]:
             # A synced folder is called "Site - Documents", or after the one subfolder that it is.
             name = Path(folder).name
             synced = name.partition(" - ")[2]
-            yield from (
-                Path(folder, *parts[at:])
-                for at, part in enumerate(parts, start=1)
-                if name.endswith(f" - {part}") and not name.startswith("OneDrive")
-            )
             if name.startswith("OneDrive") or library.endswith(synced):
                 yield Path(folder, *parts)
+            else:
+                yield from (
+                    Path(folder, *parts[at:])
+                    for at, part in enumerate(parts, start=1)
+                    if name.endswith(f" - {part}")
+                )
 
 
 def _usual_libraries(url: str) -> dict[str, str]:

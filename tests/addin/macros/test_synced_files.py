@@ -54,7 +54,13 @@ def test_a_subfolder_that_is_synced_alone(home):
 
 
 @pytest.mark.parametrize(
-    "url", [f"{RISK}/my desk", f"{OWN}/inputs.csv", f"{OWN}/my desk".replace("/ann/", "/bob/")]
+    "url",
+    [
+        f"{RISK}/my desk",
+        f"{OWN}/inputs.csv",
+        f"{OWN}/my desk".replace("/ann/", "/bob/"),
+        f"{OPS}/Archive/Documents/my desk",
+    ],
 )
 def test_another_file_of_that_name_is_not_taken(home, url):
     with pytest.raises(InputError, match="no synced copy"):
