@@ -94,7 +94,9 @@ def _add_at_the_best_moments(
         ).tally()
         own = _counts(tallies[moment])
         for day, _, _, _, rows in tallies[moment].covered:
-            if 2 * own[day] < counts.get(day, 2 * _FEW * rows):
+            # A history that begins on a Rebalance Day lacks the holdings of that day's close.
+            at_most = 2 * _FEW * rows if moment == "open" else 1
+            if 2 * own[day] < counts.get(day, at_most):
                 counts[day], chosen[day] = own[day], moment
     for moment, own_tally in tallies.items():
         total.add(own_tally, np.array([day for day in chosen if chosen[day] == moment], "M8[D]"))

@@ -358,7 +358,8 @@ class FundHoldings(Holdings[F], ABC):
         implied = {"max_leverage": exposure}
         if getattr(rules, "fixed_exposure", None):
             implied = {"fixed_exposure": exposure}
-        else:
+        elif abs(exposure / rules.max_leverage - 1) > max(share, _DRIFTS[-1]):
+            # An exposure at the cap shows only that the target is high enough.
             implied["vol_target"] = exposure * float(self.volatility[row - rules.vol_lag])
         for name, value in implied.items():
             for since in (None, as_date(day)) if np.isfinite(value) and value > 0 else ():

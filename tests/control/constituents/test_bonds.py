@@ -283,3 +283,12 @@ def test_a_bond_that_another_displaces_from_the_pro_forma_has_its_ruling_too():
     assert (entrant.id, outcome.causes[0].code) == (sixth, "other-amount")
     assert "number 6 by amount" in entrant.datum
     assert "number 5 by amount" in displaced.datum
+
+
+@pytest.mark.slow
+def test_the_close_of_the_rebalance_that_anchors_is_not_held_against_the_new_bonds():
+    data = bonds(pd.Timestamp("2011-01-03"))
+    theirs = closing("SOLGGDP", data, days=2)[["date", "isin", "price", "level"]]
+    before, after = (set(own["isin"]) for _, own in theirs.groupby("date"))
+    assert before != after
+    assert check("SOLGGDP", data, theirs, anchor="2010-12-31").status == "match"

@@ -250,3 +250,12 @@ def test_another_target_is_implied_by_realised_exposures_before_an_anchor():
     theirs = fund_file("SOBGFDVT", funds("SOBGFDVT"), 9, {"vol_target": "2.76%"})
     outcome = check("SOBGFDVT", funds("SOBGFDVT"), theirs, anchor=theirs["Date"].iloc[-2].date())
     assert (outcome.causes[0].subject, outcome.causes[0].theirs) == ("vol_target", 0.0276)
+
+
+@pytest.mark.slow
+def test_an_exposure_at_the_cap_implies_no_target():
+    data = funds("SOLGPB12")
+    today = fund_file("SOLGPB12", data)["Date"].iloc[0]
+    theirs = fund_file("SOLGPB12", data, 3, {f"vol_target@{today:%Y-%m-%d}": "60%"})
+    causes = check("SOLGPB12", data, theirs).causes
+    assert [(each.code, each.theirs) for each in causes] == [("other-exposure", 1.5)]  # §3
