@@ -87,12 +87,13 @@ class Verdict:
         official: Series | None = Series(
             self.official.id, dates[judged], self.official.values[judged], self.official.source
         )
+        published = None
         if self.adjusted.accepted:  # the levels are compared net of the accepted gap
-            net = self.adjusted.for_diagnosis()
+            net, published = self.adjusted.for_diagnosis(), official
             done, official = (net[0].calculation, net[0].supplied) if net else (done, None)
-        is_own, accepted = not self.adjusted.accepted, self._accepted_as_they_stand
+        accepted = self._accepted_as_they_stand
         return compare_files(
-            done, official, self.evidence, self.tolerance, own_levels=is_own, accepted=accepted
+            done, official, self.evidence, self.tolerance, published=published, accepted=accepted
         )
 
     @cached_property

@@ -1,7 +1,7 @@
 """Takes in an entry's `constituents`, `pro_forma` and `second_source`, and says which are late."""
 
 import datetime as dt
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -24,9 +24,10 @@ from indexcore.desk.journal.provider_files import (
 from indexcore.inputs import sources
 from indexcore.inputs.constituents import second_source
 from indexcore.inputs.constituents.files import NoConstituents, read_constituents
-from indexcore.inputs.constituents.statements import ProviderFiles, Statement, merged
+from indexcore.inputs.constituents.statements import ProviderFiles, Statement, merged, states_less
 from indexcore.inputs.contents import NoSuchFile
 from indexcore.inputs.model import MarketData
+from indexcore.log import Notice
 
 CONSTITUENTS, PRO_FORMA, SECOND_SOURCE = "constituents", "pro_forma", "second_source"
 
@@ -34,6 +35,14 @@ CONSTITUENTS, PRO_FORMA, SECOND_SOURCE = "constituents", "pro_forma", "second_so
 # price stays in its volatility, and a bond's moves only the next rebalance.
 _DAYS_OF_FUNDS, _DAYS_OF_BONDS = 100, 40
 _DAYS_ACCEPTED = 400
+
+_KEPT = Notice(
+    "earlier-file-kept",
+    "assumed",
+    "The provider's files of this day now lack values that they had. It has an open exception, so "
+    "they are compared as they were. Supply them whole, or accept the day.",
+    warning=True,
+)
 
 
 class Comparer:
@@ -57,6 +66,7 @@ class Comparer:
         )
         days = _DAYS_OF_BONDS if case.definition.needs().tables else _DAYS_OF_FUNDS
         self._first = case.day - dt.timedelta(days)
+        self._owed = owed
         self._oldest_owed = min([self._first, *owed])
         # An accepted difference stays in view, or its echoes would be new breaks.
         accepted = (e.date for e in case.acceptances if (case.day - e.date).days <= _DAYS_ACCEPTED)
@@ -82,11 +92,17 @@ class Comparer:
             "lacking": {iso(day): said for day, said in lacking.items()},
             "second source": None if second is None else add_second_source(additions, second),
         }
-        statements = [self._fresh.get(each.digest) or _stored(self._journal, each) for each in used]
-        compared = _compared(record, used, statements, second)
+        compared = _compared(record, used, self._statements(used), second)
         simulated = self._read.simulated or any(each.simulated for each in used)
         absent = tuple(said for day, said in lacking.items() if day == self._case.day)
         return Received(log=self._read.log, simulated=simulated, absent=absent, compared=compared)
+
+    def _statements(self, days: Iterable[FileDay]) -> list[Statement]:
+        days = list(days)
+        self._fresh |= {
+            e.digest: _stored(self._journal, e) for e in days if e.digest not in self._fresh
+        }
+        return [self._fresh[each.digest] for each in days]
 
     def _shelf(self, key: str, path: str, also_read: list[Path], additions: Additions) -> Shelf:
         shelf, day = Shelf(self._journal, self._entry, key, self._run), self._case.day
@@ -107,6 +123,12 @@ class Comparer:
                 digest = additions.document(own.as_text().encode())
                 self._fresh[digest] = own
                 came.append(FileDay(own.side, date, digest, day, files.simulated))
+        for (side, date), old in shelf.days.items():
+            new = [each for each in came if each[:2] == (side, date)]
+            is_owed = (old[0].arrived if key == PRO_FORMA else date) in self._owed
+            if new and is_owed and states_less(self._statements(new), self._statements(old)):
+                came = [each for each in came if each not in new]
+                self._note(MarketData(log=(_KEPT.about("Constituents", date),)))
         shelf.take(came, self._asked_since(shelf, key), additions)
         return shelf
 
@@ -135,6 +157,10 @@ class Comparer:
         # A provider that sends closing files owes one each day, whatever else it sends.
         closing = {date for side, date in shelf.days if side != "opening"}
         come = closing or {date for _, date in shelf.days}
+        # A file that has only the level, or blank cells, is still awaited.
+        read = zip(used, self._statements(used), strict=True)
+        filled = {each.date for each, own in read if own.is_list or own.has_values}
+        come -= {each.date for each in used} - filled
         first = max(shelf.since, self._case.definition.start_date)
         due = self._case.definition.calendar().days(min(first, day), day).tolist()
         return used, {e: f"The provider's file of {e}" for e in due if e not in come}

@@ -142,3 +142,40 @@ def test_a_pro_forma_is_owed_before_the_rebalance_and_cleared_by_a_right_one(tmp
     assert failing(day) == [("break", "other-membership")]
     right.to_csv(tmp_path / "next_2011-01-31.csv", index=False)
     assert failing(day) == []
+
+
+def write(desk, name, headings, day, cells):
+    (desk.folder / "provider" / name).write_text(f"Date,{headings}\n{day},{cells}\n", "utf-8")
+
+
+@pytest.mark.slow
+def test_a_difference_does_not_close_because_its_value_is_gone(desk):
+    write(desk, "navs.csv", "FUND", TUE, f"{TRUE[TUE] + 0.002:.4f}")
+    write(desk, "steps.csv", "Exposure", TUE, "100.00%")
+    assert not desk.passes(TUE)
+    (desk.folder / "provider" / "navs.csv").unlink()
+    assert not desk.passes(TUE)
+    write(desk, "navs.csv", "FUND,Exposure", TUE, ",100.00%")
+    assert not desk.passes(TUE)
+    write(desk, "navs.csv", "FUND", TUE, f"{TRUE[TUE]:.4f}")
+    assert desk.passes(TUE)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("cells", [",", f",{TRUE[TUE]}"])
+def test_a_file_without_values_is_still_awaited(desk, cells):
+    write(desk, "today.csv", "FUND,Level", TUE, cells)
+    assert desk.morning(TUE).status == "waiting"
+
+
+@pytest.mark.slow
+def test_a_files_level_is_still_compared_after_a_break_is_accepted(desk):
+    send(desk, TUE)
+    desk.official["ONE"][TUE] += 1
+    desk.morning(TUE)
+    desk.accept("ONE", TUE)
+    write(desk, "wednesday.csv", "FUND,Level", WED, f"{TRUE[WED]},{TRUE[WED] + 7:.2f}")
+    assert not desk.passes(WED)
+    assert desk.failing() == [("ONE", WED, "break")]
+    desk.accept("ONE", WED)
+    assert desk.passes(WED)

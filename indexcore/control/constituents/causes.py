@@ -96,7 +96,7 @@ class Causes:
                 largest = np.inf  # it makes or removes a whole day
             sized.append((sum(each[0] for each in effects), largest, own))
         tick = 10.0**-self._rules.decimals
-        parts = [each for each in sized if each[1] > _TOO_SMALL * tick] or sized[:1]
+        parts = [e for e in sized if e[1] > _TOO_SMALL * tick and _was_needed(e[2])] or sized[:1]
         sized.sort(key=lambda each: (each[1] < np.inf, -round(abs(each[0]) / tick, 2), -each[1]))
         return [
             self._of_a_root(
@@ -228,6 +228,12 @@ class Causes:
             theirs=official,
             since=str(day),
         )
+
+
+def _was_needed(roots: Sequence[Root]) -> bool:
+    """Whether a level still differed when they entered."""
+    befores = (root.trial and root.trial.before for root in roots)
+    return any(not before or before.broken.size for before in befores)
 
 
 def _text(day: dt.date | None) -> str | None:

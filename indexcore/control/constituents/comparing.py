@@ -62,6 +62,7 @@ _FEW_DECIMALS = Notice(
     "The files' levels have fewer decimals than the index publishes, so they are not compared.",
     warning=True,
 )
+_OPENING_LEVEL = Notice("opening-level", "ignored", "The level in an opening file is not compared.")
 _MOMENTS = {
     "open": "has the values of the close before, so it is read as an opening file. If it is meant "
     "to be the closing one, it is stale",
@@ -88,16 +89,16 @@ def compare_files(
     evidence: Evidence,
     tolerance: float = 0.0,
     *,
-    own_levels: bool = True,
+    published: Series | None = None,
     accepted: Collection[dt.date] = (),
 ) -> Comparison:
-    """`official` has the levels that can be judged. With `own_levels`, the files' count too.
+    """`official` has the levels that can be judged. The files' own levels count too.
 
+    If `official` is net of an accepted gap, they are only compared with those `published`.
     A difference of an `accepted` day is no break, but still accounts for its echoes.
     """
     progress.report("Comparing with the provider's files")
-    stated = evidence.files.levels(done.definition.decimals) if own_levels else None
-    return _Comparing(done, official, stated, evidence, tolerance).comparison(accepted, own_levels)
+    return _Comparing(done, official, published, evidence, tolerance).comparison(accepted)
 
 
 class _Comparing:
@@ -105,13 +106,14 @@ class _Comparing:
         self,
         done: Calculation[Any],
         official: Series | None,
-        stated: Series | None,
+        published: Series | None,
         evidence: Evidence,
         tolerance: float,
     ) -> None:
         self._done, self._evidence, self._tolerance = done, evidence, tolerance
         self._official = official if official and official.dates.size else None
-        self._stated_levels = stated
+        self._is_net, self._published = published is not None, published or self._official
+        self._stated_levels = evidence.files.levels(done.definition.decimals)
         self._log: list[LogEntry] = []
         self._unmatched: list[str] = []
         dates = [each.dates[0] for each in evidence.files.statements]
@@ -163,7 +165,8 @@ class _Comparing:
             self._stated_levels = stated = replace(
                 stated, dates=stated.dates[kept], values=stated.values[kept]
             )
-        parts = [each for each in (stated, official) if each and each.dates.size]
+        sources = (official,) if self._is_net else (stated, official)
+        parts = [each for each in sources if each and each.dates.size]
         if not parts:
             return trial
         dates, first = np.unique(np.concatenate([each.dates for each in parts]), return_index=True)
@@ -179,7 +182,7 @@ class _Comparing:
         """The days whose official level is not the file's, with the file's and that one."""
         stated, official, decimals = (
             self._stated_levels,
-            self._official,
+            self._published,
             self._done.definition.decimals,
         )
         if not (stated and official):
@@ -193,12 +196,14 @@ class _Comparing:
         )
         return list(zip(days[apart], own[apart].tolist(), published[apart].tolist(), strict=True))
 
-    def comparison(self, accepted: Collection[dt.date], own_levels: bool) -> Comparison:
+    def comparison(self, accepted: Collection[dt.date]) -> Comparison:
         trial, rules = self._trial, self._done.definition
         found, last = roots(trial)
         rest = Rest(last)
         broken = trial.broken if found else np.union1d(trial.broken, rest.broken)
-        broken = np.union1d(broken, as_days([day for day, _, _ in self._two_levels]))
+        own_levels = not self._is_net
+        if own_levels:
+            broken = np.union1d(broken, as_days([day for day, _, _ in self._two_levels]))
         day = self._gap_day(broken, [lead.date for root in found for lead in root.leads])
         replica, level = self._levels_on(day, rest if rest.pinned and not found else None)
         gap = 0.0 if replica is None or level is None else replica - level
@@ -207,7 +212,9 @@ class _Comparing:
         differences = [
             e for root in found for e in differences_of(root, self._holdings, day, self._tolerance)
         ]
-        differences += [self._of_two_levels(*each, day) for each in self._two_levels]
+        differences += [
+            self._of_two_levels(*e, day if own_levels else None) for e in self._two_levels
+        ]
         is_closed = not rest.broken.size
         day_of = self._evidence.day_of
         waived = [e for e in differences if e.is_break and day_of(e.side, e.date) in accepted]
@@ -215,7 +222,8 @@ class _Comparing:
         causes = [
             each for each in words.of_roots(found, is_closed) if each.date not in map(str, accepted)
         ]
-        two = [words.of_two_levels(*each, is_closed) for each in self._two_levels[::-1][:3]]
+        newest = [each for each in self._two_levels[::-1] if as_date(each[0]) not in accepted][:3]
+        two = [words.of_two_levels(*each, is_closed and own_levels) for each in newest]
         causes = causes + two if trial.broken.size else two + causes
 
         causes[:0] = [words.of_a_stale_file(e) for e in self._stale() if e not in accepted]
@@ -334,7 +342,7 @@ class _Comparing:
         if found is None or day is None or day not in found.days:
             return None, None
         at = int(np.searchsorted(found.days, day))
-        official = [published for own, _, published in self._two_levels if own == day]
+        official = [level for own, _, level in self._two_levels if own == day and not self._is_net]
         return float(found.replica[at]), official[0] if official else float(found.official[at])
 
     def _of_two_levels(
@@ -388,15 +396,20 @@ class _Comparing:
                 set(days[later]) if not done.end else set(days[later & (days <= as_day(done.end))])
             )
             if (unused := days[~np.isin(days, as_days(sorted(late)))]).size:
-                self._log.append(_OUTSIDE.about(_SUBJECT, days=tuple(unused.tolist())))
+                entry = _OUTSIDE.about(_SUBJECT, days=tuple(unused.tolist()))
+                self._log.append(replace(entry, warning=not (known or late)))
         return tuple(map(as_date, sorted(late)))
 
     def _lacking(self) -> dt.date | None:
-        """The end that was asked for, if the daily files have nothing of it."""
+        """The end that was asked for, or else the newest official level's day, without a file."""
         daily, last = self._evidence.files.of("closing", "daily", "opening"), self._done.days[-1]
-        if self._done.end and daily and not any(last in each.dates for each in daily):
-            return as_date(last)
-        return None
+        if not daily:
+            return None
+        if self._done.end:
+            return None if any(last in each.dates for each in daily) else as_date(last)
+        judged = np.intersect1d(self._official.dates, self._done.days) if self._official else []
+        newest = max(each.dates[-1] for each in daily)
+        return as_date(judged[-1]) if len(judged) and judged[-1] > newest else None
 
     def _note(self, last: Trial) -> None:
         names = self._holdings.NAMES
@@ -417,6 +430,8 @@ class _Comparing:
         files = self._evidence.files
         if files.levels(0) and not files.levels(self._done.definition.decimals):
             self._log.append(_FEW_DECIMALS.about(_SUBJECT))
+        if any("level" in each.fields for each in files.of("opening")):
+            self._log.append(_OPENING_LEVEL.about(_SUBJECT))
         unusual = [
             each for each in self._trial.tally.covered if each.moment != MOMENTS[each.side][0]
         ]

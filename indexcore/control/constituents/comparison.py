@@ -64,7 +64,7 @@ class Comparison:
     is_settled: bool = False  # its causes leave nothing to diagnose
     levels: Series | None = None  # the official ones, and the files' on other days
     awaited: tuple[dt.date, ...] = ()  # days of files that our inputs do not reach yet
-    lacking: dt.date | None = None  # the end that was asked for, if it has no file
+    lacking: dt.date | None = None  # the last day of the check, if it has no file
     unmatched: tuple[str, ...] = ()
     given: Given | None = None
     log: tuple[LogEntry, ...] = ()

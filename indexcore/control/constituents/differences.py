@@ -96,7 +96,9 @@ def _difference(
 ) -> Difference:
     rules = holdings.original.definition
     is_yes_or_no = found.field in (MEMBERSHIP, BUSINESS_DAY)
-    ours, theirs = (bool(v) if is_yes_or_no else _plain(v) for v in (found.ours, found.theirs))
+    ours, theirs = (
+        bool(v) if is_yes_or_no else _plain(v * found.shown) for v in (found.ours, found.theirs)
+    )
     ruling = holdings.ruling(found) if found.field == MEMBERSHIP else None
     topic = holdings.CLAUSES.get(found.field, "calendars" if is_yes_or_no else found.field)
     if found.side == PRO_FORMA or found.field == BUSINESS_DAY:

@@ -31,6 +31,7 @@ MOMENTS: dict[Side, tuple[Moment, ...]] = {
 }
 _FLOAT_NOISE = 1e-10
 _FEW = 0.1  # of a day's rows may differ, for a file to be taken for another moment than it says
+_IN_PERCENT = 2  # weights that add up to more
 _NO_DAY = np.datetime64("NaT", "D")
 
 
@@ -153,7 +154,7 @@ class _Comparison:
         keys = np.append(self._dates, self._lines.days).astype(np.int64) * len(names) + self._codes
         self._at = pd.Index(keys[len(self._ids) :]).get_indexer(pd.Index(keys[: len(self._ids)]))
         self._is_held = (self._ids != INDEX) & (self._ids != CASH)
-        for name in SHOW_WHAT_IS_HELD:
+        for name in SHOW_WHAT_IS_HELD if statement.is_list else ():
             self._is_held &= statement.values(name)[0] != 0
         self._factor = np.full(len(self._ids), np.nan)  # of the holdings
 
@@ -256,6 +257,7 @@ class _Comparison:
         if not (rows := np.flatnonzero(~agrees & (reading.known | lacking))).size:
             return
         per_point, filled = self._ours(form.per_point), self._ours(form.filled, False)
+        shown = self._as_weights(reading) if name == "weight" else np.ones(len(dated))
         found.disagreements += [
             self._disagreement(
                 at, form.means or name, reading.ours[at], reading.theirs[at]
@@ -267,9 +269,22 @@ class _Comparison:
                 per_point=float(per_point[at]),
                 column=name,
                 filled=bool(filled[at]),
+                shown=float(shown[at]),
             )
             for at in rows.tolist()
         ]
+
+    def _as_weights(self, reading: _Reading) -> Floats:
+        """Bonds' weights are compared as market values, and shown as the file's fractions."""
+        if reading.form.scale != "free":
+            return np.ones(len(self._ids))
+        day = np.unique(self._dates, return_inverse=True)[1]
+        ours, theirs = (
+            np.bincount(day, np.nan_to_num(each))[day]
+            for each in (reading.ours, reading.theirs * reading.factor)
+        )
+        whole = np.where(theirs > _IN_PERCENT, 100.0, 1.0)
+        return np.where(theirs > 0, reading.factor / whole, 1 / np.maximum(ours, 1.0))
 
     def _disagreement(self, at: int, name: str, ours: float, theirs: float) -> Disagreement:
         return Disagreement(
@@ -295,7 +310,7 @@ class _Comparison:
                     holding=float(sizes.theirs[at]), error=float(sizes.printed[at])
                 )
             yield found
-        absent = (lines.status == MEMBER) & np.isin(lines.days, self._dates[self._is_held])
+        absent = (lines.status == MEMBER) & np.isin(lines.days, self._dates[self._ids != INDEX])
         absent[self._at[self._is_held & (self._at >= 0)]] = False
         for line in np.flatnonzero(absent):
             like = self._disagreement(

@@ -130,6 +130,8 @@ def _root_of(
     tried += _stated(holdings.stated(found, left), trial, left)
     if not (best := _best(tried)):
         return _not_entered(found, left)
+    if found.field == MEMBERSHIP and found.ours:
+        best.sort(key=lambda each: _is_a_bare_guess(each, found, best, left))
     chosen = _tightened(best[0], trial, left)
     remaining = {each.key for each in chosen.left}
     removed = [each for each in left if each.key not in remaining]
@@ -143,6 +145,19 @@ def _root_of(
         and (each.is_inferred or each.change.implied)
     }
     return Root((chosen.change,), leads, echoes, chosen.trial, tuple(ties.values())), chosen.left
+
+
+def _is_a_bare_guess(
+    tried: _Tried, found: Disagreement, rivals: list[_Tried], left: list[Disagreement]
+) -> bool:
+    """A missing row alone does not show a redemption. An earlier row, or the cash, must."""
+    remaining = {each.key for each in tried.left}
+    removed = {(each.id, each.field) for each in left if each.key not in remaining}
+    return (
+        tried.is_inferred
+        and removed == {(found.id, MEMBERSHIP)}
+        and any(not (e.is_inferred or e.trial.has_new_disagreements) for e in rivals)
+    )
 
 
 def _tightened(tried: _Tried, trial: Trial, left: list[Disagreement]) -> _Tried:

@@ -11,9 +11,11 @@ _MOST_DECIMALS = 14
 _FEW_VALUES = 5  # fewer different ones do not show whether trailing zeros were dropped
 _USUAL_DECIMALS = 2
 _OWN_DIGITS = 5  # of an exchange rate, since each currency is quoted to its own decimals
+_LARGE = 9999.99  # above it, a value may well have no decimals
+_IN_PERCENT_ABOVE = {"weight": 1, "volatility": 1, "exposure": 10}  # so 87 is as exact as 87%
 
 
-def rounding_errors(column: Column, values: Floats, *, own_scales: bool = False) -> Floats:
+def rounding_errors(column: Column, values: Floats, field: str) -> Floats:
     """Half of the last printed digit of each value.
 
     Many programs drop trailing zeros, so 107.5 beside 106.59 stands for 107.50. A column is
@@ -34,8 +36,9 @@ def rounding_errors(column: Column, values: Floats, *, own_scales: bool = False)
         decimals = np.full(len(values), printed[known].max())
         decimals[counted] = np.minimum(decimals, digits[counted].max(initial=0) - size - 1)[counted]
         if len(np.unique(values[known])) < _FEW_VALUES:
-            decimals = np.maximum(decimals, np.where(size < 4, _USUAL_DECIMALS, 0))
-        if own_scales:
+            is_small = np.abs(values) <= _IN_PERCENT_ABOVE.get(field, _LARGE)
+            decimals = np.maximum(decimals, np.where(is_small, _USUAL_DECIMALS, 0))
+        if field == "fx":
             decimals = np.where(digits >= _OWN_DIGITS, printed, decimals)
     return np.where(known, 0.5 * 10.0**-decimals, np.nan)
 

@@ -36,6 +36,12 @@ _REPLACED = Notice(
     "It has other values for this day than {older}. It is the newer file, so it is used.",
     warning=True,
 )
+_NAMED_FOR_ANOTHER = Notice(
+    "named-for-another-index",
+    "suspect",
+    "It is named after another index, but is compared as a file of {ticker}.",
+    warning=True,
+)
 
 
 class NoConstituents(InputError):
@@ -75,13 +81,18 @@ def read_constituents(
     read: list[tuple[Sheet, Statement]] = []
     strangers: list[str] = []
     with notes.collected() as log:
+        if given.file and not entry and not _named_for(sheets, lambda s: s.origin.label, index):
+            log += [_NAMED_FOR_ANOTHER.about(given.file.name, ticker=index.ticker)] * bool(sheets)
         for sheet in (each.styled(hints.style) for each in sorted(sheets, key=_age)):
             if (header := find_header(sheet, vocabulary, hints)) is None:
                 log.append(_NO_TABLE.about(str(sheet.origin)))
                 continue
             reader = SheetReader(sheet, header, vocabulary, hints, index.ticker)
             strangers += reader.keep_rows_of({key(hints.id)} if hints.id else names)
-            read += [(sheet, statement) for statement in reader.statements()]
+            for statement in reader.statements():
+                if not (pro_forma or statement.side == "pro-forma" or statement.has_values):
+                    _refuse_a_bare_list(statement, sheet, reader.unused(), index.ticker)
+                read.append((sheet, statement))
     read = _of_the_kind(read, pro_forma, log)
     if not read:
         raise _nothing_found(given, index.ticker, section, strangers, log)
@@ -89,6 +100,17 @@ def read_constituents(
     statements = merged(_newest([statement for _, statement in read], log))
     described = given.described(MarketData(log=tuple(log)))
     return ProviderFiles(statements, described.log, described.files, described.simulated)
+
+
+def _refuse_a_bare_list(statement: Statement, sheet: Sheet, unused: list[str], ticker: str) -> None:
+    """It would pass on its membership alone, whatever its other columns say."""
+    if statement.is_list and unused:
+        hint = {"file": sheet.origin.name, "columns": {"price": "its heading"}}
+        raise InputError(
+            f"{sheet.origin} has no value to compare, since these columns are blank or not "
+            f"understood: {first_few(unused, 10)}. To compare only the membership, list them "
+            "under ignore. Otherwise name them " + line("constituents", ticker, **hint)
+        )
 
 
 def _matching(given: GivenData, pattern: str) -> list[Sheet]:

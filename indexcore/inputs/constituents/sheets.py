@@ -41,6 +41,16 @@ _NOT_OF_THE_INDEX = Notice(
     "The column of the {field} has several values on one day, so it is not compared.",
     warning=True,
 )
+_OTHER_FUNDS = Notice(
+    "columns-of-other-funds",
+    "suspect",
+    "It has columns for {isins}, which our basket does not have. They are not compared.",
+    warning=True,
+)
+_NO_PRICES = Notice(
+    "no-prices", "ignored", "The column {heading} is blank, so it is not compared.", warning=True
+)
+_ADDED_UP = ("holding", "amount", "market_value", "weight", "shares")
 _MEANINGS: dict[str, Meaning] = {
     **dict.fromkeys(("accrued", "dirty_price", "coupon"), "percent"),
     **dict.fromkeys(("fx", "weight", "rate", "volatility", "exposure"), "ratio"),
@@ -95,6 +105,7 @@ class SheetReader:
         if not len(self):
             return []
         self._note_unused()
+        self._refuse_zeros()
         days = self._days()
         is_list = self._header.lists_constituents
         parts = self._listed(days) if is_list else self._across(days)
@@ -102,6 +113,7 @@ class SheetReader:
         if len(np.unique(days)) == 1:
             parts += [self._rows(days[:1], INDEX, {n: column}) for n, column in stated.items()]
         rows = _joined(parts).assign(source=str(self._sheet.origin))
+        _refuse_two_values(rows)
         usual = titles.side_of(self._sheet, self._titles)
         sides = rows.pop("side").fillna("") if "side" in rows else pd.Series("", rows.index)
         return [
@@ -112,18 +124,51 @@ class SheetReader:
     def _is_identified(self) -> Flags:
         return self._texts("id", is_isin).astype(bool)
 
-    def _note_unused(self) -> None:
-        headings = self._sheet.head[self._header.row]
-        unused = [
+    def _is_blank(self, at: int) -> bool:
+        return all(map(has_no_value, self._cells[at].distinct[1]))
+
+    def _heading(self, at: int) -> str:
+        return shown(self._sheet.head[self._header.row][at])
+
+    def unused(self) -> list[str]:
+        """The headings of the columns that are not understood, or blank."""
+        return [
             shown(cell)
-            for at, cell in enumerate(headings)
+            for at, cell in enumerate(self._sheet.head[self._header.row])
             if cell != ""
             and not says_simulated([[cell]])
-            and at not in self._cells
+            and (at not in self._cells or self._is_blank(at))
             and key(cell) not in map(key, self._entry.ignore)
         ]
-        if unused:
+
+    def _note_unused(self) -> None:
+        header, origin = self._header, str(self._sheet.origin)
+        if unused := self.unused():
             notes.add([_NOT_COMPARED.about("Constituents", names=first_few(unused, 40))])
+        if header.across and (isins := list(filter(is_isin, unused))):
+            read = set(map(self._heading, header.positions))
+            if others := [each for each in isins if each not in read]:
+                notes.add([_OTHER_FUNDS.about(origin, isins=first_few(others, 10))])
+        named = (*header.columns.items(), *((n, at) for (_, n), at in header.across.items()))
+        blank = (at for name, at in named if name == "price" and self._is_blank(at))
+        notes.add([_NO_PRICES.about(origin, heading=self._heading(at)) for at in blank])
+
+    def _refuse_zeros(self) -> None:
+        """A zero marks a constituent that has left, so a column of them would hide them all."""
+        for name, at in self._header.columns.items() if self._header.lists_constituents else ():
+            if name not in ("price", "dirty_price", *_ADDED_UP):
+                continue
+            if all(
+                re.fullmatch("[0.,% ]*", shown(cell)) for cell in self._cells[at].distinct[1]
+            ) and not self._is_blank(at):
+                heading = self._heading(at)
+                raise InputError(
+                    f"{self._sheet.origin} has only zeros in the column {heading}. Ask for the "
+                    "file again, or leave the column out "
+                    + line(
+                        "constituents", self._ticker, file=self._sheet.origin.name, ignore=[heading]
+                    )
+                )
 
     def _days(self) -> Dates:
         """An Effective Date is the file's own only if it is not each bond's date of issue."""
@@ -154,10 +199,7 @@ class SheetReader:
         is_per_100 = name == "price" and self._vocabulary.of_bonds
         meaning = "percent" if is_per_100 else _MEANINGS.get(name, "amount")
         values = read_numbers(column, meaning).values
-        return {
-            name: values,
-            error_of(name): rounding_errors(column, values, own_scales=name == "fx"),
-        }
+        return {name: values, error_of(name): rounding_errors(column, values, name)}
 
     def _rows(self, days: Dates, ids: Values | str, fields: Mapping[str, Column]) -> pd.DataFrame:
         columns: dict[str, Any] = {"date": days, "id": ids}
@@ -219,6 +261,27 @@ class SheetReader:
                 stated = {field: own["price"], error_of(field): own[error_of("price")]}
                 parts.append(own[["date"]].assign(id=name if name in kinds else INDEX, **stated))
         return [rows, *parts]
+
+
+def _refuse_two_values(rows: pd.DataFrame) -> None:
+    """A constituent may have several rows, whose sizes add up, but it has only one price."""
+    keys = [name for name in ("date", "side", "id", "cusip") if name in rows]
+    is_named = (rows["id"] != CASH) & (rows["id"] + rows.get("cusip", "") != "")
+    repeated = rows[is_named & rows.duplicated(keys, keep=False)]
+    for name in (n for n in rows if error_of(str(n)) in rows and n not in (*_ADDED_UP, "cash")):
+        own = repeated[repeated[name].fillna(0) != 0]
+        if not own.duplicated(keys).any():
+            continue
+        error = 0.999 * own[error_of(str(name))]  # neighbouring printed values must not meet
+        ends = own.assign(low=own[name] - error, high=own[name] + error).groupby(keys, dropna=False)
+        if len(clash := own[ends["low"].transform("max") > ends["high"].transform("min")]):
+            first = clash.iloc[0]
+            whose = "the index" if first["id"] == INDEX else first["id"] or first["cusip"]
+            raise InputError(
+                f"{first['source']} has two values for the {str(name).replace('_', ' ')} of "
+                f"{whose} on {first['date']:%Y-%m-%d}. Remove the wrong row, or ask for the file "
+                "again."
+            )
 
 
 def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """What a provider states, in one form whatever the layout of its files."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -51,6 +51,11 @@ class Statement:
     def dates(self) -> Dates:
         return as_days(self.rows["date"])
 
+    @property
+    def has_values(self) -> bool:
+        """Whether it states any value besides the level."""
+        return any(self.rows[name].notna().any() for name in self.fields if name != "level")
+
     def values(self, field: str) -> tuple[Floats, Floats]:
         """A field's values, and the rounding error of each. NaN where there is none."""
         if field not in self.columns:
@@ -91,6 +96,25 @@ class Statement:
             for name, values in content["columns"].items()
         }
         return cls(content["side"], pd.DataFrame(columns), content["is_list"])
+
+
+def states_less(new: Sequence[Statement], old: Sequence[Statement]) -> bool:
+    """Whether files of one day lack a value that the old ones had. A list may lose whole rows."""
+
+    def stated(statements: Sequence[Statement]) -> set[tuple[str, str]]:
+        return {
+            (name, field)
+            for each in statements
+            for field in each.fields
+            for name in each.rows["id"][each.rows[field].notna()]
+        }
+
+    now, lists = stated(new), [each for each in new if each.is_list]
+    listed, fields = {n for each in lists for n in each.rows["id"]}, {field for _, field in now}
+    return (any(each.is_list for each in old) and not lists) or any(
+        not lists or name in listed or name == INDEX or field not in fields
+        for name, field in stated(old) - now
+    )
 
 
 def merged(statements: Iterable[Statement]) -> tuple[Statement, ...]:

@@ -82,6 +82,7 @@ class Disagreement(NamedTuple):
     beside: tuple[str, ...] = ()  # the fields that its file has
     column: str = ""  # the field as the file names it
     filled: bool = False
+    shown: float = 1.0  # turns both into what users expect, as a market value into a weight
 
     @property
     def key(self) -> tuple[np.datetime64, str, str, str]:
@@ -327,11 +328,12 @@ def entering(
     found: Disagreement, field: str, value: InputValue | None = None, *overlays: Any
 ) -> Change:
     """The change that takes one stated value, as an input or as overlays."""
+    shown = found.shown if field == found.field else 1.0
     return Change(
         code=MISSING if found.filled or math.isnan(found.ours) else code_of(field),
         subject=found.subject,
-        ours=None if math.isnan(found.ours) else found.ours,
-        theirs=found.theirs,
+        ours=None if math.isnan(found.ours) else found.ours * shown,
+        theirs=found.theirs * shown,
         day=as_date(found.date if np.isnat(found.dated) else found.dated),
         first=found.dated,
         inputs=(value,) if value else (),

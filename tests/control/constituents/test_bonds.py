@@ -292,3 +292,46 @@ def test_the_close_of_the_rebalance_that_anchors_is_not_held_against_the_new_bon
     before, after = (set(own["isin"]) for _, own in theirs.groupby("date"))
     assert before != after
     assert check("SOLGGDP", data, theirs, anchor="2010-12-31").status == "match"
+
+
+@pytest.fixture(scope="module")
+def thirty():
+    return sides.bond_file("SOLERPTR", bonds(), 2)
+
+
+def today(rows, *columns):
+    return rows.loc[rows["date"] == BOND_DAY, ["date", "isin", *columns]].round({"weight": 6})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("whole", [1, 100])
+def test_a_weight_is_shown_as_a_fraction(thirty, whole):
+    file = today(thirty, "weight")
+    right = file["weight"].iloc[0]
+    file["weight"] *= [2 * whole, *[whole] * (len(file) - 1)]
+    (difference,) = check("SOLERPTR", bonds(), file).differences
+    assert (difference.ours, difference.theirs) == pytest.approx((right, 2 * right), abs=2e-6)
+
+
+@pytest.mark.slow
+def test_a_missing_row_alone_is_not_taken_for_a_redemption(thirty):
+    file = today(thirty, "price")
+    (cause,) = check("SOLERPTR", bonds(), file.iloc[1:]).causes
+    assert (cause.code, cause.subject) == ("other-membership", file["isin"].iloc[0])
+
+
+@pytest.mark.slow
+def test_a_difference_that_the_level_does_not_need_explains_nothing(thirty):
+    smallest, *_, largest = today(thirty, "weight").sort_values("weight")["isin"]
+    theirs = sides.bond_file("SOLERPTR", sides.with_bid(bonds(), largest, BOND_DAY, -2))
+    file = today(theirs[theirs["isin"] != smallest], "price", "level").round({"price": 3})
+    causes = check("SOLERPTR", bonds(), file).causes
+    assert [(e.subject, e.explains) for e in causes] == [(largest, True), (smallest, False)]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("column", ["price", "weight"])
+def test_a_day_of_zeros_is_a_break(thirty, column):
+    file = thirty[["date", "isin", column]].copy()
+    file.loc[file["date"] == BOND_DAY, column] = 0
+    assert check("SOLERPTR", bonds(), file).first_break == BOND_DAY.date()

@@ -259,3 +259,16 @@ def test_an_exposure_at_the_cap_implies_no_target():
     theirs = fund_file("SOLGPB12", data, 3, {f"vol_target@{today:%Y-%m-%d}": "60%"})
     causes = check("SOLGPB12", data, theirs).causes
     assert [(each.code, each.theirs) for each in causes] == [("other-exposure", 1.5)]  # §3
+
+
+def test_a_nav_of_zero_is_a_difference():
+    file = fund_file("SFIFOC", funds("SFIFOC"))[["Date", FUND, "Exposure"]].assign(**{FUND: 0})
+    assert found(check("SFIFOC", funds("SFIFOC"), file)) == [(FUND, "nav")]
+
+
+def test_yesterdays_file_does_not_complete_the_check_of_todays_level():
+    rows = fund_file("SFIFOC", funds("SFIFOC"), 2)
+    official = rows.set_index("Date")["Level"]
+    outcome = check("SFIFOC", funds("SFIFOC"), rows.head(1), official=official)
+    assert outcome.status == "incomplete"
+    assert outcome.as_dict()["no_file"] == f"{official.index[-1]:%Y-%m-%d}"

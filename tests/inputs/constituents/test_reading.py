@@ -146,3 +146,45 @@ def test_a_statement_comes_back_from_its_text(tmp_path):
     again = Statement.from_text(statement.as_text())
     assert again.as_text() == statement.as_text()
     np.testing.assert_array_equal(again.values("price"), [[101.25, np.nan], [0.005, np.nan]])
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (f"ISIN,Price,Weight\n{BUND},0,60.5\n{OAT},0.00,39.5\n", "only zeros in the column Price"),
+        (f"ISIN,Px Last\n{BUND},101.25\n", "blank or not understood: Px Last"),
+        (f"ISIN,Price\n{BUND},N/A\n", "blank or not understood: Price"),
+        (f"{TWO_BONDS}{OAT},99.126,1\n", f"two values for the price of {OAT} on 2024-03-05"),
+    ],
+)
+def test_a_file_that_would_pass_without_being_compared_is_refused(text, said, tmp_path):
+    with pytest.raises(InputError, match=said):
+        one(tmp_path, text)
+
+
+def test_a_bare_list_and_a_bond_in_two_lots_are_read(tmp_path):
+    assert len(one(tmp_path, f"ISIN\n{BUND}\n{OAT}\n").rows) == 2
+    assert len(one(tmp_path, f"{TWO_BONDS}{OAT},99.125,1\n").rows) == 3
+
+
+@pytest.mark.parametrize(
+    ("field", "cell", "error"),
+    [("exposure", "184.5", 0.05), ("exposure", "1.5", 0.005), ("volatility", "2.3", 0.05)],
+)
+def test_a_percentage_without_its_sign_has_its_printed_digits(field, cell, error, tmp_path):
+    statement = one(tmp_path, f"Date,{field}\n2024-03-05,{cell}\n", "f.csv", "SFIFOC")
+    assert statement.rows[f"{field}_error"].tolist() == pytest.approx([error])
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "cell", "code"),
+    [
+        ("f.csv", "LU0119176310", "", "no-prices"),
+        ("f.csv", "LU0012119607", "12.3", "columns-of-other-funds"),
+        ("SOLGPB12.csv", "Vol", "0.1", "named-for-another-index"),
+    ],
+)
+def test_what_may_hide_a_difference_is_a_warning(name, heading, cell, code, tmp_path):
+    text = f"Date,LU0141799501,{heading}\n2024-03-05,73.15,{cell}\n"
+    (tmp_path / name).write_text(text, "utf-8")
+    assert [each.code for each in read(tmp_path / name, "SFIFOC").log if each.warning] == [code]

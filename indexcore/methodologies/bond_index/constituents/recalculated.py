@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from indexcore.arrays import Floats
+from indexcore.errors import InputError
 from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.holdings.bond_days import BondDays, bond_days
@@ -58,7 +59,8 @@ class Recalculated:
         holding[self._universe.positions([each.isin for each in changes])] = [
             each.holding for each in changes
         ]
-        bonds = np.flatnonzero(holding)
+        if not (bonds := np.flatnonzero(holding > 0)).size:
+            raise InputError("The provider's holdings leave no bond in the index.")
         if any(each.reweighs for each in changes):
             holding[bonds] = self._reweighed(own, bonds, holding[bonds])
         return replace(own, bonds=bonds, holding=holding[bonds])
