@@ -8,6 +8,7 @@ lag, must remove more than it could by chance.
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -131,7 +132,7 @@ def _root_of(
     if not (best := _best(tried)):
         return _not_entered(found, left)
     if found.field == MEMBERSHIP and found.ours:
-        best.sort(key=lambda each: _is_a_bare_guess(each, found, best, left))
+        best = sorted(best, key=partial(_is_a_bare_guess, found=found, rivals=best, left=left))
     chosen = _tightened(best[0], trial, left)
     remaining = {each.key for each in chosen.left}
     removed = [each for each in left if each.key not in remaining]

@@ -260,6 +260,8 @@ class Around:
         known = [stated.get(isin) for isin in self._universe.isin[own.bonds]]
         ratio = np.array([each.ratio if each else 1.0 for each in known])
         error = np.array([each.error / abs(each.theirs or 1) if each else 0.0 for each in known])
+        if not (ratio > 0).all():  # no amount or weight gives a size of zero
+            return
         codes, odd, whole = country.codes[own.bonds], [], []
         for code in np.unique(codes[ratio != 1]):
             bonds = np.flatnonzero(codes == code)
@@ -292,7 +294,7 @@ class Around:
         prices = self._done.method.market.on(own.weighing_day, own.bonds).dirty_value()[0]
         values = np.bincount(self._universe.country.codes[own.bonds], own.holding * ratio * prices)
         error = max(each.error / abs(each.theirs or 1) for each in stated.values())
-        return values / values.sum(), 2 * error
+        return values / (values.sum() or 1.0), 2 * error
 
     def fitted(self, name: str, value: float, error: float) -> Iterator[Change]:
         """A parameter of the weighing, throughout or from this rebalance on."""
