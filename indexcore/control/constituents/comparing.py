@@ -407,7 +407,8 @@ class _Comparing:
             return None
         if self._done.end:
             return None if any(last in each.dates for each in daily) else as_date(last)
-        judged = np.intersect1d(self._official.dates, self._done.days) if self._official else []
+        official = self._official.dates if self._official else as_days([])
+        judged = np.intersect1d(official, self._done.days)
         newest = max(each.dates[-1] for each in daily)
         return as_date(judged[-1]) if len(judged) and judged[-1] > newest else None
 
