@@ -15,9 +15,9 @@ from .. import receipts
 from ..paths import local_path, path_if_any
 from ..worksheet import rates
 from ..worksheet.cells import Cells, date, not_negative, or_blank, text
-from ..worksheet.origins import Origin
+from ..worksheet.origins import ArgumentOrigin
 from ..worksheet.registry import Argument
-from ..worksheet.scenario import Official, Scenario, Table
+from ..worksheet.scenario import Official, RangeTable, Scenario
 
 _SPREAD = re.compile(r"spread(@.*)?$")
 _NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(%?)")
@@ -69,8 +69,12 @@ def _points(cell: Any) -> float:
     return not_negative(float(cell) if is_written else cell)
 
 
-def _source(cells: Cells) -> Path | Table:
-    return (receipts.resolve(cells.one(text)) or _path(cells)) if cells.single else Table.of(cells)
+def _source(cells: Cells) -> Path | RangeTable:
+    return (
+        (receipts.resolve(cells.one(text)) or _path(cells))
+        if cells.single
+        else RangeTable.of(cells)
+    )
 
 
 def _index(index: Cells) -> str:
@@ -138,7 +142,7 @@ def _pairs(settings: Cells) -> list[list[Any]]:
     return [row for row in rows if row != [None, None]]
 
 
-def _written_pair(written: str, origin: Origin) -> list[Any]:
+def _written_pair(written: str, origin: ArgumentOrigin) -> list[Any]:
     """With "spread=" & B1, a cell that shows 0.1% gives the text 0.001."""
     name, _, value = (each.strip() for each in written.partition("="))
     if _SPREAD.search(name) and (number := _NUMBER.fullmatch(value)):

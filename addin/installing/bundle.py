@@ -84,7 +84,7 @@ def uninstall() -> None:
     raise typer.Exit(0 if is_unpacked_zip else _REMOVE_THIS_PYTHON)
 
 
-def _install(source: Path, home: Path) -> list[doctor.Check]:
+def _install(source: Path, home: Path) -> list[doctor.Finding]:
     """Returns the problems that may be none, as Defender's exclusions cannot be read."""
     new, program, old = (home / name for name in (_NEW, _PROGRAM, _OLD))
     console.tell(f"Copying indexcore {VERSION} to {home}...")

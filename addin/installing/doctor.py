@@ -27,7 +27,7 @@ _PROBE = (
 
 
 @dataclass(frozen=True)
-class Check:
+class Finding:
     topic: str
     passed: bool
     detail: str
@@ -36,17 +36,17 @@ class Check:
         return f"{'ok' if self.passed else 'PROBLEM':8} {self.topic}: {self.detail}"
 
 
-def examine(addin: Path | None) -> Iterator[Check]:
+def examine(addin: Path | None) -> Iterator[Finding]:
     on_windows = installation.on_windows()
     advice = "" if on_windows else f" {installation.WINDOWS_ONLY}"
-    yield Check("platform", on_windows, f"{platform.system()}.{advice}")
+    yield Finding("platform", on_windows, f"{platform.system()}.{advice}")
     if addin is None and not on_windows:
         return
     addin = addin or installation.location(None)
     try:
         target = target_of(addin)
     except InputError as error:
-        yield Check("add-in", False, f"{error} {_REINSTALL}")
+        yield Finding("add-in", False, f"{error} {_REINSTALL}")
         return
     yield _visible(addin)
     yield from examine_link(addin)
@@ -54,7 +54,7 @@ def examine(addin: Path | None) -> Iterator[Check]:
         yield from defenders_rules(target)
 
 
-def examine_link(addin: Path) -> Iterator[Check]:
+def examine_link(addin: Path) -> Iterator[Finding]:
     """From the add-in's Python to a function's answer."""
     target, on_windows = target_of(addin), installation.on_windows()
     environment = windows.environment_of_excel() if on_windows else None
@@ -64,17 +64,17 @@ def examine_link(addin: Path) -> Iterator[Check]:
         yield _link(addin, target, environment)
 
 
-def _visible(addin: Path) -> Check:
+def _visible(addin: Path) -> Finding:
     if "localcache" not in (part.lower() for part in addin.resolve().parts):
-        return Check("add-in", True, str(addin))
+        return Finding("add-in", True, str(addin))
     detail = (
         f"it is really {addin.resolve()}, where Excel does not look: the Microsoft Store's Python "
         "keeps its own copy of AppData. Install indexcore in a Python from python.org."
     )
-    return Check("add-in", False, detail)
+    return Finding("add-in", False, detail)
 
 
-def _interpreter(target: Target, environment: dict[str, str] | None) -> Iterator[Check]:
+def _interpreter(target: Target, environment: dict[str, str] | None) -> Iterator[Finding]:
     python = target.interpreter
     try:
         _refuse_foreign_letters(python)
@@ -83,27 +83,27 @@ def _interpreter(target: Target, environment: dict[str, str] | None) -> Iterator
             raise _FailedError("no answer")
     except _FailedError as error:
         detail = f"{python} cannot load the add-in ({error}). {_way_to_load(python, error)}"
-        yield Check("interpreter", False, detail)
+        yield Finding("interpreter", False, detail)
         return
     except InputError as error:
-        yield Check("interpreter", False, str(error))
+        yield Finding("interpreter", False, str(error))
         return
-    yield Check("interpreter", True, python)
+    yield Finding("interpreter", True, python)
     xlwings, indexcore, pywin32 = answer
     for name, built, found in (
         ("xlwings", target.xlwings, xlwings),
         ("indexcore", target.indexcore, indexcore),
     ):
         if built == found:
-            yield Check(name, True, found)
+            yield Finding(name, True, found)
         else:
             detail = f"the add-in was built for {built}, but {found} is installed. {_REINSTALL}"
-            yield Check(name, False, detail)
+            yield Finding(name, False, detail)
     if pywin32 == "True":
-        yield Check("pywin32", True, "loads")
+        yield Finding("pywin32", True, "loads")
     else:
         advice = _own_advice(python) or "Run `pip install --upgrade pywin32`."
-        yield Check("pywin32", False, f"it does not load. {advice}")
+        yield Finding("pywin32", False, f"it does not load. {advice}")
 
 
 def _refuse_foreign_letters(python: str) -> None:
@@ -140,7 +140,7 @@ def _own_advice(python: str) -> str:
     )
 
 
-def _dlls(target: Target) -> Check:
+def _dlls(target: Target) -> Finding:
     """Excel needs the one of its own width, which need not be Python's."""
     names = [dll_name(bits, target.xlwings) for bits in (32, 64)]
     if lacking := [name for name in names if not _is_program(Path(target.dll_folder, name))]:
@@ -149,8 +149,8 @@ def _dlls(target: Target) -> Check:
             f"{target.dll_folder} lacks {' and '.join(lacking)}, or the file is damaged. "
             f"{_UNPACK_AGAIN if _is_bundled(target.interpreter) else advice}"
         )
-        return Check("DLL", False, detail)
-    return Check("DLL", True, f"{' and '.join(names)} in {target.dll_folder}")
+        return Finding("DLL", False, detail)
+    return Finding("DLL", True, f"{' and '.join(names)} in {target.dll_folder}")
 
 
 def _is_program(path: Path) -> bool:
@@ -162,7 +162,7 @@ def _is_program(path: Path) -> bool:
     return content.startswith(b"MZ") and content.startswith(b"PE\0\0", header)
 
 
-def _link(addin: Path, target: Target, environment: dict[str, str] | None) -> Check:
+def _link(addin: Path, target: Target, environment: dict[str, str] | None) -> Finding:
     try:
         _run(target.interpreter, ["-m", f"{__package__}.link", str(addin.resolve())], environment)
     except InputError as error:
@@ -170,11 +170,11 @@ def _link(addin: Path, target: Target, environment: dict[str, str] | None) -> Ch
             f"no function answers through xlwings' DLL ({error}). Install xlwings and pywin32 "
             "again, or ask your IT department whether they are blocked."
         )
-        return Check("link", False, detail)
-    return Check("link", True, "Python starts as Excel starts it, and IDX_EXPOSURE answers")
+        return Finding("link", False, detail)
+    return Finding("link", True, "Python starts as Excel starts it, and IDX_EXPOSURE answers")
 
 
-def defenders_rules(target: Target) -> Iterator[Check]:
+def defenders_rules(target: Target) -> Iterator[Finding]:
     """These rules hold for Office alone, so the link can work here and fail in Excel."""
     for rule in windows.blocking_rules():
         detail = (
@@ -182,7 +182,7 @@ def defenders_rules(target: Target) -> Iterator[Check]:
             f"exclude {target.interpreter} and indexcore.xlam from it. If they have, Help on the "
             "Indexcore tab shows PASS. `indexcore-addin lambdas` gives functions that need neither."
         )
-        yield Check("Defender", False, detail)
+        yield Finding("Defender", False, detail)
 
 
 class _FailedError(InputError):

@@ -14,7 +14,7 @@ from indexcore.spreadsheet.style import PERCENT, TEXT, Look, align, colour_verdi
 from indexcore.spreadsheet.writer import HEADING_ROW, Writer
 from indexcore.version import VERSION
 
-from .examples import EXAMPLES, SAMPLE, Example
+from .examples import EXAMPLES, SAMPLE, LambdaExample
 from .library import NamedLambda
 from .spelling import stored
 
@@ -106,7 +106,7 @@ def _add_tests(sheet: Worksheet, library: Sequence[NamedLambda], ranges: dict[st
     return f"E{top + 1}:E{sheet.max_row}"
 
 
-def _add_result(sheet: Worksheet, row: int, formula: str, example: Example) -> None:
+def _add_result(sheet: Worksheet, row: int, formula: str, example: LambdaExample) -> None:
     result, expected = f"C{row}", f"D{row}"
     if example.expected is None:
         # The sheet shows a word, so that a test that passes does not look like a fault.

@@ -88,7 +88,7 @@ class Selection:
 
 
 @dataclass(frozen=True)
-class Form:
+class DecisionForm:
     title: str
     text: str
     suggested: dict[str, str]  # an answer for each question; with a passphrase, five at most
@@ -96,7 +96,7 @@ class Form:
     signed: bool
 
 
-def _accept(chosen: Selection) -> Form:
+def _accept(chosen: Selection) -> DecisionForm:
     """Only the days of one index's levels make a period, so no other exception offers one."""
     # As it was reported, so that the questions stay the same while they are being answered.
     found = chosen.reported.get(chosen.exception()["id"], chosen.exception()) if chosen.id else None
@@ -125,10 +125,10 @@ def _accept(chosen: Selection) -> Form:
         f"After a break, you may say how the provider continues: {', '.join(WAYS)}."
         * is_of_a_level,
     )
-    return Form("Accept", text, suggested, record, chosen.needs_key)
+    return DecisionForm("Accept", text, suggested, record, chosen.needs_key)
 
 
-def _override(chosen: Selection) -> Form:
+def _override(chosen: Selection) -> DecisionForm:
     def record(series: str, day: str, value: str, reason: str, **key: Any) -> str:
         return indexcore.override(chosen.desk, series, day, value, reason=reason, **key)
 
@@ -139,20 +139,22 @@ def _override(chosen: Selection) -> Form:
     )
     suggested = {"Series or ISIN": next(filter(None, subjects), ""), _DAY: chosen.day}
     text = _paragraphs(text, chosen.described())
-    return Form("Override", text, suggested | {"Value": "", _REASON: ""}, record, chosen.needs_key)
+    return DecisionForm(
+        "Override", text, suggested | {"Value": "", _REASON: ""}, record, chosen.needs_key
+    )
 
 
-def _note(chosen: Selection) -> Form:
+def _note(chosen: Selection) -> DecisionForm:
     found = chosen.exception()
 
     def record(text: str) -> str:
         return indexcore.note(chosen.desk, found["id"], text)
 
     text = _paragraphs(chosen.left_out(), chosen.described())
-    return Form("Add note", text, {"Note": ""}, record, signed=False)
+    return DecisionForm("Add note", text, {"Note": ""}, record, signed=False)
 
 
-def _approve(chosen: Selection) -> Form:
+def _approve(chosen: Selection) -> DecisionForm:
     """The selected decision, or the one about the selected exception."""
     found = [each for each in chosen.pending if chosen.id in (each["id"], *each["exceptions"])]
     if len(found) != 1:
@@ -177,7 +179,7 @@ def _approve(chosen: Selection) -> Form:
 
     signers = " and ".join(decision["signed_by"]) or "nobody yet"
     text = f"{decision['id']}, signed by {signers}:\n{decision['what']}"
-    return Form(
+    return DecisionForm(
         "Approve",
         text,
         {"Decision": decision["id"], "Approve or reject": "approve"},

@@ -6,7 +6,7 @@ import indexcore
 from indexcore.errors import IndexcoreError
 
 from ..paths import local_path
-from .decisions import FORMS, Form, Selection
+from .decisions import FORMS, DecisionForm, Selection
 from .files import unused
 from .replies import Reply, for_message_box
 from .report_row import ReportRow
@@ -67,6 +67,6 @@ def decide(action: str, desk: str, selected: str, key: str, *answers: str) -> Re
     return 0, for_message_box(f"{recorded}\n\nPress Run again for a report that shows this."), ""
 
 
-def _form(action: str, desk: str, selected: str) -> Form:
+def _form(action: str, desk: str, selected: str) -> DecisionForm:
     row = ReportRow.from_text(selected)
     return FORMS[action](Selection(row.desk(desk), row))

@@ -14,7 +14,7 @@ from indexcore.arrays import SERIAL_ZERO, Dates, Floats, as_days
 from indexcore.errors import InputError
 from indexcore.inputs.parsing.cells import shape, written_date
 
-from .origins import Origin
+from .origins import ArgumentOrigin
 from .results import Grid, plain
 
 T = TypeVar("T")
@@ -140,7 +140,7 @@ class Cells:
 
     name: str
     rows: Sequence[Sequence[Any]]  # empty if the argument was left out
-    origin: Origin = field(default_factory=Origin)
+    origin: ArgumentOrigin = field(default_factory=ArgumentOrigin)
 
     @classmethod
     def of(
@@ -148,12 +148,12 @@ class Cells:
         name: str,
         rows: list[list[Any]] | None,
         default: str | float | None,
-        origin: Origin | None = None,
+        origin: ArgumentOrigin | None = None,
     ) -> "Cells":
         if rows is None:
             rows = [] if default is None else [[default]]
         tidy = [[c if type(c) is float else _tidy(c) for c in row] for row in rows]
-        return cls(name, tidy, origin or Origin())
+        return cls(name, tidy, origin or ArgumentOrigin())
 
     @property
     def single(self) -> bool:

@@ -20,7 +20,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Origin:
+class ArgumentOrigin:
     percentages: tuple[Block, ...] = ()  # cells that show a percent sign
     formulas: tuple[Block, ...] = ()  # other cells that hold a formula
     calculated: bool = False  # the whole argument is a result, which has no format
@@ -30,7 +30,7 @@ class Origin:
     folder: str | None = None  # of the calling workbook; "" if it was never saved
 
     @classmethod
-    def of_range(cls, written: str) -> "Origin":
+    def of_range(cls, written: str) -> "ArgumentOrigin":
         """From the VBA's description, such as "%,2,1,500;=,3,2,500;simulated"."""
         marks = [mark.split(",") for mark in written.split(";")]
         percentages, formulas = (
@@ -40,7 +40,9 @@ class Origin:
         return cls(percentages, formulas, simulated=["simulated"] in marks)
 
     @classmethod
-    def of_value(cls, formula: str, function: str, position: int, value: object) -> "Origin":
+    def of_value(
+        cls, formula: str, function: str, position: int, value: object
+    ) -> "ArgumentOrigin":
         """A value counts as calculated unless the formula shows it typed in that very place."""
         calls = _calls(formula, function)
         written = [each[position] for each in calls if position < len(each)]

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from .callers import Place
+from .callers import CallingCell
 from .failures import reason_for
 
-reasons: dict[Place | None, str] = {}  # under None, the latest
+reasons: dict[CallingCell | None, str] = {}  # under None, the latest
 
 
-def failed(place: Place, name: str, error: Exception, given: tuple[Any, ...]) -> Any:
+def failed(place: CallingCell, name: str, error: Exception, given: tuple[Any, ...]) -> Any:
     """Keeps the reason, and gives an array that Excel refuses with #VALUE!.
 
     pywin32 cannot send an error value, but it sends None as Null, which no cell can hold.
@@ -19,6 +19,6 @@ def failed(place: Place, name: str, error: Exception, given: tuple[Any, ...]) ->
     return [[f"#VALUE! {reasons[place]}"], [None]]
 
 
-def succeeded(place: Place, name: str) -> None:
+def succeeded(place: CallingCell, name: str) -> None:
     if reasons.get(place, "").startswith(f"{name}:"):
         del reasons[place]

@@ -12,7 +12,7 @@ from typing import Any
 from openpyxl.utils import get_column_letter
 from xlwings.conversion import Accessor, ValueAccessor
 
-from .origins import Block, Origin
+from .origins import ArgumentOrigin, Block
 
 _LITERAL = re.compile(r'"[^"]*"|[\\_].')  # in a number format, where % is only a label or a space
 
@@ -30,7 +30,7 @@ class ExactValues(Accessor):
 class RangeRows(list[list[Any]]):
     """The rows of a range that stock xlwings sent."""
 
-    origin: Origin
+    origin: ArgumentOrigin
 
 
 def _note_origin(context: Any) -> None:
@@ -40,7 +40,7 @@ def _note_origin(context: Any) -> None:
     columns = range(1, len(rows[0]) + 1)
     shown = (block for at in columns for block in _percentages(cells, Block(at, 1, len(rows))))
     # HasFormula is None if only some cells have one.
-    rows.origin = Origin(tuple(shown), calculated=cells.HasFormula is not False)
+    rows.origin = ArgumentOrigin(tuple(shown), calculated=cells.HasFormula is not False)
     context.value = rows
 
 

@@ -8,7 +8,7 @@ from indexcore.errors import InputError
 from indexcore.inputs.sources import RATE_UNITS, UNITS
 
 from .cells import Cells, choice, or_blank
-from .origins import Block, Origin
+from .origins import ArgumentOrigin, Block
 
 _LARGEST_FRACTION = 0.25  # a calculated number from here on is taken to be in percent
 
@@ -35,7 +35,7 @@ def in_percent(rates: Cells, stated: Cells) -> Cells:
 
 
 def with_percentages_in(
-    unit: str | None, rows: Sequence[Sequence[Any]], origin: Origin
+    unit: str | None, rows: Sequence[Sequence[Any]], origin: ArgumentOrigin
 ) -> list[list[Any]]:
     """The rows, with the cells that show a percent sign brought to the unit of the others."""
     copy = [list(row) for row in rows]
@@ -44,7 +44,7 @@ def with_percentages_in(
     return copy
 
 
-def calculated_numbers(rows: Sequence[Sequence[Any]], origin: Origin) -> set[float]:
+def calculated_numbers(rows: Sequence[Sequence[Any]], origin: ArgumentOrigin) -> set[float]:
     """Those that came out of a formula, and so have lost any percent sign."""
     if origin.calculated:
         return _without_percent_sign(rows, origin)
@@ -78,7 +78,7 @@ def refuse_calculated_spread(name: str, value: float, way_out: str) -> None:
         )
 
 
-def _without_percent_sign(rows: Sequence[Sequence[Any]], origin: Origin) -> set[float]:
+def _without_percent_sign(rows: Sequence[Sequence[Any]], origin: ArgumentOrigin) -> set[float]:
     shown = set(_places(rows, origin.percentages))
     return {
         cell

@@ -10,7 +10,7 @@ import xlwings
 from indexcore.errors import InputError
 
 from . import plain_xlwings
-from .callers import CallerReader, Description, Place
+from .callers import CallDescription, CallerReader, CallingCell
 from .cells import Cells
 from .failures import failure
 from .ranges import ExactValues, RangeRows
@@ -124,7 +124,7 @@ def _for_xlwings(function: WorksheetFunction, body: Body) -> Callable[..., Any]:
     def call(*given: Any) -> Any:
         grids = signature.bind(*given).arguments
         caller = grids[CALLER][0][0] if grids.get(CALLER) else None
-        place = caller if isinstance(caller, Place) else None
+        place = caller if isinstance(caller, CallingCell) else None
         try:
             if calculates and place is not None and place.counts_from_1904:
                 raise InputError(
@@ -157,7 +157,7 @@ def _for_xlwings(function: WorksheetFunction, body: Body) -> Callable[..., Any]:
 
 
 def _cells(
-    function: WorksheetFunction, grids: dict[str, Any], caller: Place | Description | None
+    function: WorksheetFunction, grids: dict[str, Any], caller: CallingCell | CallDescription | None
 ) -> Iterator[Cells]:
     for position, (name, argument) in enumerate(function.arguments.items()):
         rows = grids.get(name)

@@ -14,18 +14,18 @@ from indexcore.inputs.model import MarketData
 
 from . import rates
 from .cells import Cells, is_heading
-from .origins import Origin
+from .origins import ArgumentOrigin
 
 
 @dataclass(frozen=True)
-class Table:
+class RangeTable:
     """A range of data or of official levels."""
 
     rows: Sequence[Sequence[Any]] = field(repr=False)
     digest: str
 
     @classmethod
-    def of(cls, cells: Cells) -> "Table":
+    def of(cls, cells: Cells) -> "RangeTable":
         return cls(cells.rows, hashlib.sha256(repr(cells.rows).encode()).hexdigest())
 
 
@@ -33,7 +33,7 @@ class Table:
 class Official:
     """The levels that a scenario is checked against, and how."""
 
-    levels: Path | Table
+    levels: Path | RangeTable
     simulated: bool  # the range's sheet says so
     tolerance: float
     anchor: dt.date | None  # whose official level the history continues from
@@ -54,8 +54,8 @@ class Official:
 @dataclass(frozen=True)
 class Scenario:
     index: str
-    data: Path | Table
-    origin: Origin  # of the data
+    data: Path | RangeTable
+    origin: ArgumentOrigin  # of the data
     settings: dict[str, Any]
     end: dt.date | None
     rate_unit: str | None

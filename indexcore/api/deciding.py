@@ -11,14 +11,15 @@ import pandas as pd
 
 from indexcore.api.arguments import DateLike, PathLike, to_date
 from indexcore.control.accepted.continuations import WAYS
-from indexcore.desk import deciding, upgrading
+from indexcore.desk import upgrading
+from indexcore.desk.decisions import deciding
 from indexcore.desk.desk_file import desk_folder, known_desk, read_desk
 from indexcore.desk.journal import database
 from indexcore.desk.journal.decisions import Decision, one_line
 from indexcore.desk.journal.proposals import Proposal
-from indexcore.desk.notifying import notify
-from indexcore.desk.printing import register_text
 from indexcore.desk.register.standing import Standing, read_standing
+from indexcore.desk.telling.notifying import notify
+from indexcore.desk.telling.printing import register_text
 from indexcore.english import counted, first_few
 from indexcore.errors import InputError
 from indexcore.workbook.signing import keys

@@ -19,8 +19,6 @@ from indexcore.desk.journal import database
 from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.runs import Run, read_results
 from indexcore.desk.morning import run_morning
-from indexcore.desk.notifying import notify
-from indexcore.desk.printing import morning_text
 from indexcore.desk.register.standing import Standing, read_standing
 from indexcore.desk.replay import (
     changes_of_the_day,
@@ -30,8 +28,10 @@ from indexcore.desk.replay import (
     revised_earlier,
     standing_after,
 )
-from indexcore.desk.standing_facts import said_before
 from indexcore.desk.starting import write_desk
+from indexcore.desk.telling.notifying import notify
+from indexcore.desk.telling.printing import morning_text
+from indexcore.desk.telling.standing_facts import said_before
 from indexcore.errors import InputError
 from indexcore.log import Notice
 from indexcore.methodologies import catalogue

@@ -13,7 +13,7 @@ from indexcore.desk.journal import database
 from indexcore.desk.journal.decisions import Decision, read_decisions
 from indexcore.desk.journal.runs import Run, read_runs
 from indexcore.desk.journal.sign_offs import SignOff, read_sign_offs
-from indexcore.desk.oversight import FATES, Period, period
+from indexcore.desk.oversight import FATES, OversightPeriod, period
 from indexcore.english import counted, first_few
 from indexcore.errors import InputError
 
@@ -74,7 +74,7 @@ def _table(decisions: Sequence[Decision]) -> pd.DataFrame:
 class Oversight:
     """A period of a desk: how its levels were confirmed, and what was open, decided and signed."""
 
-    def __init__(self, found: Period) -> None:
+    def __init__(self, found: OversightPeriod) -> None:
         self._period = found
 
     def as_dict(self) -> dict[str, Any]:

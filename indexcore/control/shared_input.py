@@ -37,7 +37,7 @@ _CLEAR_GAP = 3  # last digits; below that, rounding decides which indices show a
 _NAMED = 6
 
 
-class InputValue(NamedTuple):
+class UsedValue(NamedTuple):
     series: str
     day: dt.date
     ours: float
@@ -48,7 +48,7 @@ class Testimony:
     """What one index's first open break says of each of that day's inputs."""
 
     day: dt.date
-    allowed: Mapping[InputValue, tuple[float, float]]  # the values that would give its level
+    allowed: Mapping[UsedValue, tuple[float, float]]  # the values that would give its level
     is_clear: bool  # the gap is well beyond rounding
     is_newest: bool  # no later level has been compared
     ratio: tuple[float, float]  # the bounds of the official level over ours
@@ -91,7 +91,7 @@ def testimony(verdict: Verdict) -> Testimony | None:
     return Testimony(day, allowed, bool(is_clear), is_newest, (least, most), left_from)
 
 
-def _first_left(verdict: Verdict, value: InputValue, other: float, gap: float) -> dt.date | None:
+def _first_left(verdict: Verdict, value: UsedValue, other: float, gap: float) -> dt.date | None:
     """The first later break that is still there with the `other` value, which closes `gap`."""
     if not (later := verdict.open_breaks[1:]):
         return None
@@ -102,17 +102,17 @@ def _first_left(verdict: Verdict, value: InputValue, other: float, gap: float) -
     return next((day for day in later if abs(gaps[day]) > reach), None)
 
 
-def _value_used(verdict: Verdict, need: SeriesNeed, day: dt.date) -> InputValue | None:
+def _value_used(verdict: Verdict, need: SeriesNeed, day: dt.date) -> UsedValue | None:
     """A price of the day itself, or the last rate before it."""
     series = verdict.history.data.series[need.id]
     at = int(np.searchsorted(series.dates, as_day(day), "left" if need.kind == "rate" else "right"))
     if not at or (need.kind != "rate" and series.dates[at - 1] != as_day(day)):
         return None
-    return InputValue(need.id, as_date(series.dates[at - 1]), float(series.values[at - 1]))
+    return UsedValue(need.id, as_date(series.dates[at - 1]), float(series.values[at - 1]))
 
 
 def _history_with(
-    verdict: Verdict, value: InputValue, other: float, day: dt.date
+    verdict: Verdict, value: UsedValue, other: float, day: dt.date
 ) -> Calculation[Any]:
     done = verdict.calculation
     data = with_values(done.data, value.series, np.array([as_day(value.day)]), np.array([other]))
@@ -138,7 +138,7 @@ def shared_causes(
 
 @dataclass(frozen=True)
 class _Fit:
-    value: InputValue
+    value: UsedValue
     low: float
     high: float
     indices: list[Any]
@@ -156,7 +156,7 @@ def _best_fits(
     broken: Mapping[K, Testimony], matching: Mapping[dt.date, Collection[str]]
 ) -> list[_Fit]:
     """The inputs that mend the largest set of indices."""
-    users: defaultdict[tuple[dt.date, InputValue], list[K]] = defaultdict(list)
+    users: defaultdict[tuple[dt.date, UsedValue], list[K]] = defaultdict(list)
     for index, each in broken.items():
         for value in each.allowed:
             users[each.day, value].append(index)

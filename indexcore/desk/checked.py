@@ -13,11 +13,11 @@ from indexcore.desk.checking.short_cut import known_levels
 from indexcore.desk.checking.summing_up import outcome_of
 from indexcore.desk.journal.database import Additions, JournalError
 from indexcore.desk.journal.levels import add_levels
-from indexcore.desk.journal.runs import Result
+from indexcore.desk.journal.runs import RecordedResult
 from indexcore.desk.planning import Task
-from indexcore.desk.receivers import Receivers
+from indexcore.desk.reading.receivers import Receivers
 from indexcore.desk.register.doubts import Doubted, doubted
-from indexcore.desk.register.levels import Account, after_a_check, after_an_error
+from indexcore.desk.register.levels import EntryAccount, after_a_check, after_an_error
 from indexcore.desk.register.status import with_register
 from indexcore.errors import IndexcoreError, OutputError
 
@@ -25,8 +25,8 @@ from indexcore.errors import IndexcoreError, OutputError
 @dataclass(frozen=True)
 class Checked:
     outcome: Outcome
-    result: Result
-    account: Account | None  # None if the desk has never had its definition
+    result: RecordedResult
+    account: EntryAccount | None  # None if the desk has never had its definition
     source: str  # of its data
     series: tuple[str, ...] = ()  # that it uses
     doubted: Doubted | None = None
@@ -49,7 +49,7 @@ def check_index(task: Task, desk: Receivers, additions: Additions) -> Checked:
             diagnosis, evidence = _diagnosed(check, task.has_peers)
             outcome = outcome_of(check, task.label, revisions, diagnosis)
             restated = [r.date for r in revisions if r.series == task.ticker and r.date and r.now]
-            account: Account | None = after_a_check(task.account, check, diagnosis, restated)
+            account: EntryAccount | None = after_a_check(task.account, check, diagnosis, restated)
             assert account
             outcome = with_register(outcome, check, account.open)
             doubts = doubted(task.account, check) if check.has_started else None

@@ -30,7 +30,7 @@ _OPTIONAL = ("tolerance", "anchor", "settings", "levels", *_COMPARED)
 
 
 @dataclass(frozen=True)
-class Entry:
+class DeskEntry:
     """One `[[indices]]` table. Its paths have forward slashes, and are relative to the desk."""
 
     place: str  # for messages: "desk.toml, entry 2 (SFIFOC)"
@@ -61,7 +61,7 @@ class Entry:
 @dataclass(frozen=True)
 class DeskFile:
     folder: Path
-    entries: Sequence[Entry]
+    entries: Sequence[DeskEntry]
     approvers: str | None = None  # the folder of their public keys
     notify: Sequence[str] = ()  # the environment variables that hold addresses
     deadline: dt.time | None = None
@@ -148,7 +148,7 @@ def _text(place: str, table: Mapping[str, Any], key: str, example: str) -> str:
     return text
 
 
-def _entry(place: str, table: dict[str, Any]) -> Entry:
+def _entry(place: str, table: dict[str, Any]) -> DeskEntry:
     if table.get("index"):
         place += f" ({table['index']})"
     for key in table.keys() & _OF_THE_DESK:
@@ -178,7 +178,9 @@ def _entry(place: str, table: dict[str, Any]) -> Entry:
     compared = {
         key: normal_path(_text(place, table, key, "provider")) for key in _COMPARED if key in table
     }
-    return Entry(place, index, data, official, float(tolerance), day, settings, levels, compared)
+    return DeskEntry(
+        place, index, data, official, float(tolerance), day, settings, levels, compared
+    )
 
 
 def _anchor(place: str, given: Any) -> tuple[dt.date, float | None]:

@@ -4,8 +4,8 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 
-from indexcore.desk.desk_file import Entry
-from indexcore.desk.journal.database import Additions, Journal, as_json
+from indexcore.desk.desk_file import DeskEntry
+from indexcore.desk.journal.database import Additions, JournalFile, as_json
 from indexcore.desk.register.setups import THE_DESK, Setup
 
 # An entry is the known one that is most like it, so that no edit leaves its exceptions behind.
@@ -37,8 +37,8 @@ def entry_ids(setups: Sequence[Setup], known: Mapping[str, Setup]) -> list[str]:
 
 
 def source_names(
-    journal: Journal,
-    entries: Sequence[Entry],
+    journal: JournalFile,
+    entries: Sequence[DeskEntry],
     tickers: Sequence[str],
     known: Mapping[str, Setup],
     additions: Additions,

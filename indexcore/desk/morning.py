@@ -10,19 +10,19 @@ from indexcore.control.shared_input import FEWEST_INDICES
 from indexcore.desk import recording, upgrading, workers
 from indexcore.desk.checked import Checked, check_index, described
 from indexcore.desk.checking.outcome import Outcome, tally
+from indexcore.desk.decisions.four_eyes import desk_setup
 from indexcore.desk.desk_file import DeskFile
-from indexcore.desk.four_eyes import desk_setup
 from indexcore.desk.journal import database
-from indexcore.desk.journal.database import Additions, Journal, iso
+from indexcore.desk.journal.database import Additions, JournalFile, iso
 from indexcore.desk.journal.runs import Run
 from indexcore.desk.planning import Task, planned, shares
-from indexcore.desk.receivers import Receivers, Share, places
-from indexcore.desk.register.levels import Account
+from indexcore.desk.reading.receivers import Receivers, Share, places
+from indexcore.desk.register.levels import EntryAccount
 from indexcore.desk.register.review import review
 from indexcore.desk.register.settling import before_a_change, read_accounts, settle
 from indexcore.desk.register.setups import THE_DESK
 from indexcore.desk.shared_breaks import with_its_own_cause, with_shared_causes
-from indexcore.desk.standing_facts import note_warnings
+from indexcore.desk.telling.standing_facts import note_warnings
 from indexcore.english import counted
 from indexcore.version import VERSION
 
@@ -66,7 +66,7 @@ def run_morning(
     return run, outcomes
 
 
-def _check_all(whole: Share, journal: Journal, processes: int | None) -> list[Checked]:
+def _check_all(whole: Share, journal: JournalFile, processes: int | None) -> list[Checked]:
     """In the desk's order. An index is diagnosed alone only if no other shares its cause."""
     checked: dict[int, Checked] = {}
     for done in _checked(whole, journal, processes):
@@ -84,9 +84,9 @@ def _check_all(whole: Share, journal: Journal, processes: int | None) -> list[Ch
 
 def _with_accounts(
     desk: DeskFile,
-    journal: Journal,
+    journal: JournalFile,
     tasks: Sequence[Task],
-    accounts: Mapping[str, Account],
+    accounts: Mapping[str, EntryAccount],
     day: dt.date,
 ) -> list[Task]:
     """Reviews the set-up, and gives each task what its index owes."""
@@ -111,12 +111,12 @@ def _with_accounts(
             has_peers=peers[task.data.source] >= FEWEST_INDICES,
         )
         for task in tasks
-        for known in [accounts.get(task.entry) or Account(task.entry, task.label)]
+        for known in [accounts.get(task.entry) or EntryAccount(task.entry, task.label)]
     ]
 
 
 def _checked(
-    whole: Share, journal: Journal, processes: int | None, *, again: bool = False
+    whole: Share, journal: JournalFile, processes: int | None, *, again: bool = False
 ) -> Iterator[Done]:
     """With `again`, the journal has been given these files' values already."""
     work = sum(task.work for task in whole.tasks)
@@ -136,7 +136,7 @@ def _checked(
             yield done
 
 
-def _one_by_one(share: Share, journal: Journal) -> Iterator[Done]:
+def _one_by_one(share: Share, journal: JournalFile) -> Iterator[Done]:
     """After a worker has died: only the index that ends another worker is an error."""
     recorded: dict[tuple[object, ...], tuple[object, ...]] = {}
     alone = [replace(share, tasks=[task]) for task in share.tasks]
@@ -161,7 +161,7 @@ def _one_by_one(share: Share, journal: Journal) -> Iterator[Done]:
 
 
 def _with_shared_files(
-    whole: Share, parts: list[list[Task]], journal: Journal, *, record: bool
+    whole: Share, parts: list[list[Task]], journal: JournalFile, *, record: bool
 ) -> Iterator[Share]:
     """Files that several shares need are read here, once, and their values are sent along."""
     users = Counter(place for part in parts for place in {p for t in part for p in places(t)})

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
-from indexcore.desk.four_eyes import refuse_forged
-from indexcore.desk.journal.database import Journal, from_iso
+from indexcore.desk.decisions.four_eyes import refuse_forged
+from indexcore.desk.journal.database import JournalFile, from_iso
 from indexcore.desk.journal.decisions import Decision, in_force, read_decisions
 from indexcore.desk.journal.proposals import Proposal, read_proposals
 from indexcore.desk.journal.register import ExceptionRecord
@@ -34,7 +34,7 @@ class Day(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Period:
+class OversightPeriod:
     first: dt.date
     last: dt.date
     days: Sequence[Day]
@@ -61,7 +61,7 @@ def _closed_on(exception: ExceptionRecord, run_days: Mapping[int, dt.date]) -> d
     return max((day for run, day in run_days.items() if run <= last_run), default=exception.date)
 
 
-def period(journal: Journal, first: dt.date | None, last: dt.date | None) -> Period:
+def period(journal: JournalFile, first: dt.date | None, last: dt.date | None) -> OversightPeriod:
     """The period is one of the levels' days. Each end defaults to the journal's."""
     runs = read_runs(journal)
     run_days = {each.run: day for each in runs if (day := from_iso(each.last_date))}
@@ -80,7 +80,7 @@ def period(journal: Journal, first: dt.date | None, last: dt.date | None) -> Per
     query = "SELECT run, source, series, date, was, now FROM revisions ORDER BY run, 2, 4, 3"
     made = journal.select("SELECT number, run FROM proposals")
     after = {number for number, run in made if {run, run - 1} & numbers}
-    return Period(
+    return OversightPeriod(
         first,
         last,
         _days(journal, within, standing.records, first, last),
@@ -94,7 +94,7 @@ def period(journal: Journal, first: dt.date | None, last: dt.date | None) -> Per
 
 
 def _days(
-    journal: Journal,
+    journal: JournalFile,
     runs: Sequence[Run],
     exceptions: Sequence[ExceptionRecord],
     first: dt.date,
@@ -122,7 +122,7 @@ def _days(
 
 
 def _fates(
-    journal: Journal, exceptions: Sequence[ExceptionRecord], first: dt.date, last: dt.date
+    journal: JournalFile, exceptions: Sequence[ExceptionRecord], first: dt.date, last: dt.date
 ) -> dict[tuple[str, dt.date], Fate]:
     """By entry and day. On time is confirmed by a run for that day, before any for a later one."""
     fates: dict[tuple[str, dt.date], Fate] = {}

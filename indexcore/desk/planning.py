@@ -8,14 +8,14 @@ from pathlib import Path
 
 from indexcore.arrays import as_date
 from indexcore.desk.checking.case import Case, Received
-from indexcore.desk.desk_file import DeskFile, Entry
+from indexcore.desk.desk_file import DeskEntry, DeskFile
 from indexcore.desk.identity import entry_ids, source_names
-from indexcore.desk.journal.database import Additions, Journal
+from indexcore.desk.journal.database import Additions, JournalFile
 from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.runs import last_runs
-from indexcore.desk.receiving import Location
+from indexcore.desk.reading.receiving import Location
 from indexcore.desk.recording import decisions_for
-from indexcore.desk.register.levels import Account
+from indexcore.desk.register.levels import EntryAccount
 from indexcore.desk.register.setups import Setup, read_setups, recorded_rules
 from indexcore.errors import InputError
 from indexcore.methodologies import catalogue
@@ -39,7 +39,7 @@ class Task:
     setup: Setup | None
     error: str = ""
     work: int = 1  # in fund indices
-    account: Account | None = None  # set for a morning's run
+    account: EntryAccount | None = None  # set for a morning's run
     compared: Mapping[str, str] = field(default_factory=dict)  # as in `Entry`
     has_peers: bool = False  # on its source of data, with which it may share a break's cause
     # Set if the files are shared with another process's tasks, and were read for all of them.
@@ -47,7 +47,9 @@ class Task:
     levels: Received | None = None
 
 
-def planned(desk: DeskFile, journal: Journal, day: dt.date | None) -> tuple[list[Task], Additions]:
+def planned(
+    desk: DeskFile, journal: JournalFile, day: dt.date | None
+) -> tuple[list[Task], Additions]:
     """The tasks in the desk's order, and the rows that record any new paths and definitions."""
     additions, known = Additions(), read_setups(journal, "setups seen")
     found = [_definition(desk.folder, entry) for entry in desk.entries]
@@ -98,7 +100,7 @@ def planned(desk: DeskFile, journal: Journal, day: dt.date | None) -> tuple[list
     return tasks, additions
 
 
-def _definition(folder: Path, entry: Entry) -> Definition | str:
+def _definition(folder: Path, entry: DeskEntry) -> Definition | str:
     """A text says why there is none."""
     try:
         return entry.definition(folder)

@@ -15,7 +15,7 @@ from indexcore.desk.checking.case import Case, Feed, Received
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.checking.outcome import Diagnosis, Outcome
 from indexcore.desk.checking.short_cut import known_levels
-from indexcore.desk.journal.database import Additions, Journal, as_json, from_iso, iso
+from indexcore.desk.journal.database import Additions, JournalFile, as_json, from_iso, iso
 from indexcore.desk.journal.decisions import Decision
 from indexcore.desk.journal.feeds import (
     MOST_LISTED,
@@ -24,7 +24,7 @@ from indexcore.desk.journal.feeds import (
     read_deliveries,
     read_revisions,
 )
-from indexcore.desk.journal.runs import Result
+from indexcore.desk.journal.runs import RecordedResult
 from indexcore.log import Kind, LogEntry, facts_as_json, facts_from_json
 from indexcore.methodologies import catalogue
 
@@ -60,7 +60,7 @@ def _holidays(holidays: frozenset[tuple[tuple[str, int], tuple[dt.date, ...]]]) 
     return as_json(holidays_as_text(dict(holidays))).encode()
 
 
-def holidays_changed_since(journal: Journal, entry: str, case: Case) -> list[str]:
+def holidays_changed_since(journal: JournalFile, entry: str, case: Case) -> list[str]:
     """How the calendars differ from those of the index's last run."""
     query = (
         "SELECT setup FROM results INDEXED BY results_by_entry WHERE entry = ? AND run = ? "
@@ -81,7 +81,7 @@ def _diagnosis(outcome: Outcome) -> dict[str, Any]:
     return {"explanation": outcome.explanation, "causes": causes, "remark": outcome.unexplained}
 
 
-def with_diagnosis(result: Result, outcome: Outcome) -> Result:
+def with_diagnosis(result: RecordedResult, outcome: Outcome) -> RecordedResult:
     return result._replace(detail=as_json(result.details() | _diagnosis(outcome)))
 
 
@@ -113,10 +113,10 @@ def result_row(
     outcome: Outcome,
     setup: str | None,
     check: IndexCheck | None,
-) -> Result:
+) -> RecordedResult:
     levels = outcome.replica, outcome.official, iso(outcome.first_break)
     named = entry, outcome.label, outcome.index
-    return Result(
+    return RecordedResult(
         run,
         position,
         *named,
@@ -128,7 +128,9 @@ def result_row(
     )
 
 
-def revisions_since(journal: Journal, check: IndexCheck, after: int, run: int) -> list[Revision]:
+def revisions_since(
+    journal: JournalFile, check: IndexCheck, after: int, run: int
+) -> list[Revision]:
     """Those in the journal up to `run`, and those that this morning's files bring."""
     revisions: list[Revision] = []
     for feed in check.received.feeds:
@@ -149,7 +151,10 @@ def decisions_for(
 
 
 def recorded_check(
-    journal: Journal, result: Result, decisions: Sequence[Decision], feeds: dict[Any, Feed]
+    journal: JournalFile,
+    result: RecordedResult,
+    decisions: Sequence[Decision],
+    feeds: dict[Any, Feed],
 ) -> tuple[IndexCheck, Holidays]:
     """`feeds` keeps those of this run that were read, for the next index."""
     assert result.setup
@@ -181,7 +186,7 @@ def recorded_check(
         used, log, setup["note"], setup["simulated"], tuple(detail.get("absent", ()))
     )
     if "compared" in setup:
-        from indexcore.desk import comparing
+        from indexcore.desk.reading import comparing
 
         received = replace(received, compared=comparing.recorded(journal, setup["compared"]))
     known = known_levels(journal, result.entry, result.run, case, received)
@@ -197,7 +202,7 @@ def _log_entry(
     return LogEntry(kind, subject, message, *days, warning, code, facts_from_json(facts))
 
 
-def recorded_diagnosis(result: Result) -> Diagnosis:
+def recorded_diagnosis(result: RecordedResult) -> Diagnosis:
     """What was said that morning, whatever a later release would find."""
     detail = result.details()
     causes = tuple(map(Cause.from_dict, detail.get("causes", ())))

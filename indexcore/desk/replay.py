@@ -11,10 +11,10 @@ from indexcore.calendars import under_holidays
 from indexcore.desk import recording
 from indexcore.desk.checking.outcome import Outcome, failed
 from indexcore.desk.checking.summing_up import outcome_of
-from indexcore.desk.journal.database import Journal, JournalError, iso
+from indexcore.desk.journal.database import JournalError, JournalFile, iso
 from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.register import ExceptionRecord, by_entry, read_exceptions
-from indexcore.desk.journal.runs import Result, Run, read_results, read_runs
+from indexcore.desk.journal.runs import RecordedResult, Run, read_results, read_runs
 from indexcore.desk.register.standing import Standing, read_standing
 from indexcore.desk.register.status import with_register
 from indexcore.english import first_few
@@ -45,7 +45,7 @@ def named(index: str, listed: Sequence[L], where: str) -> L:
     raise InputError(f"{where} {how}. Give one of {labels}.")
 
 
-def find_run(journal: Journal, run: int | str) -> Run:
+def find_run(journal: JournalFile, run: int | str) -> Run:
     """By its number, or the last run for a day."""
     runs, wanted = read_runs(journal), str(run).strip()
     for each in reversed(runs):
@@ -56,7 +56,7 @@ def find_run(journal: Journal, run: int | str) -> Run:
 
 
 def replayed(
-    journal: Journal, run: Run, results: Sequence[Result]
+    journal: JournalFile, run: Run, results: Sequence[RecordedResult]
 ) -> tuple[list[Outcome], list[str]]:
     """Each index calculated anew, and a sentence for each that does not come out as recorded."""
     decisions, register = in_force(journal, run.run), by_entry(read_exceptions(journal, run.run))
@@ -86,7 +86,7 @@ def replayed(
     return outcomes, departures
 
 
-def revised_earlier(journal: Journal, run: Run) -> list[tuple[int, Outcome]]:
+def revised_earlier(journal: JournalFile, run: Run) -> list[tuple[int, Outcome]]:
     """The indices with revisions in earlier runs for the same day, which its report repeats."""
     found = []
     for each in read_runs(journal)[: run.run - 1]:
@@ -96,7 +96,7 @@ def revised_earlier(journal: Journal, run: Run) -> list[tuple[int, Outcome]]:
     return found
 
 
-def standing_after(journal: Journal, run: Run, outcomes: Sequence[Outcome]) -> Standing:
+def standing_after(journal: JournalFile, run: Run, outcomes: Sequence[Outcome]) -> Standing:
     """What was open. For a run from before the register, that is its breaks and awaited levels."""
     standing = read_standing(journal, run.run)
     if any(each.details().get("register") for each in read_results(journal, run.run)[:1]):
@@ -113,14 +113,14 @@ def standing_after(journal: Journal, run: Run, outcomes: Sequence[Outcome]) -> S
     return replace(standing, records=found)
 
 
-def changes_of_the_day(journal: Journal, run: Run) -> list[ExceptionRecord]:
+def changes_of_the_day(journal: JournalFile, run: Run) -> list[ExceptionRecord]:
     """The changes of set-up that any run for the same day has found, up to this one."""
     same_day = {each.run for each in read_runs(journal) if each.last_date == run.last_date}
     every = read_exceptions(journal, run.run, only_open=False)
     return [each for each in every if each.kind == "setup" and each.opened_run in same_day]
 
 
-def _departure(result: Result, outcome: Outcome, run: Run) -> list[str]:
+def _departure(result: RecordedResult, outcome: Outcome, run: Run) -> list[str]:
     then = result.status, result.replica, result.official, result.first_break
     now = outcome.status, outcome.replica, outcome.official, iso(outcome.first_break)
     if then == now:

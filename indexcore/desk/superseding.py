@@ -4,7 +4,7 @@ import datetime as dt
 from typing import Any
 
 from indexcore.desk import upgrading
-from indexcore.desk.journal.database import Journal, from_iso
+from indexcore.desk.journal.database import JournalFile, from_iso
 from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.runs import Run, read_results, read_runs
 from indexcore.english import first_few
@@ -12,7 +12,7 @@ from indexcore.english import first_few
 _NAMED = 5
 
 
-def superseded(journal: Journal, run: Run) -> str:
+def superseded(journal: JournalFile, run: Run) -> str:
     """A sentence if it has. A run that only repeats the same findings supersedes nothing."""
     day, later = from_iso(run.last_date), read_runs(journal)[run.run :]
     changed: dict[int, list[str]] = {}  # by run, the indices
@@ -41,11 +41,11 @@ def superseded(journal: Journal, run: Run) -> str:
     return " ".join(said)
 
 
-def _accepted(journal: Journal, run: int | None) -> set[tuple[str, dt.date]]:
+def _accepted(journal: JournalFile, run: int | None) -> set[tuple[str, dt.date]]:
     return {(each.scope, each.date) for each in in_force(journal, run) if each.action == "accept"}
 
 
-def _findings(journal: Journal, run: Run) -> dict[str, tuple[Any, ...]]:
+def _findings(journal: JournalFile, run: Run) -> dict[str, tuple[Any, ...]]:
     return {
         each.entry: (each.label, each.status, each.replica, each.official, each.first_break)
         for each in read_results(journal, run.run)

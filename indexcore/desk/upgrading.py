@@ -10,23 +10,23 @@ from pathlib import Path
 from indexcore.calendars import under_holidays
 from indexcore.desk import recording
 from indexcore.desk.journal import database
-from indexcore.desk.journal.database import Journal, JournalError, from_iso
+from indexcore.desk.journal.database import JournalError, JournalFile, from_iso
 from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.register import ExceptionRecord, Kind, read_exceptions, record
-from indexcore.desk.journal.runs import Result, read_results
+from indexcore.desk.journal.runs import RecordedResult, read_results
 from indexcore.desk.journal.states import write_state
 from indexcore.desk.register.coverage import Coverage
-from indexcore.desk.register.levels import Account, after_a_check
+from indexcore.desk.register.levels import EntryAccount, after_a_check
 from indexcore.desk.register.setups import THE_DESK, Setup, write_setups
 from indexcore.errors import InputError
 
 
-def writing(folder: Path) -> AbstractContextManager[Journal]:
+def writing(folder: Path) -> AbstractContextManager[JournalFile]:
     """As `database.writing`, for a journal of any format."""
     return database.writing(folder, _upgrade)
 
 
-def _upgrade(journal: Journal) -> None:
+def _upgrade(journal: JournalFile) -> None:
     last = list(_last_results(journal))
     record(journal, journal.last_run() + 1, _carried_over(journal))
     setups = {each.entry: _setup(journal, each) for each in last}
@@ -38,19 +38,19 @@ def _upgrade(journal: Journal) -> None:
     write_state(journal, "coverage", coverage)
 
 
-def exceptions(journal: Journal, *, only_open: bool) -> list[ExceptionRecord]:
+def exceptions(journal: JournalFile, *, only_open: bool) -> list[ExceptionRecord]:
     """Those of the register, or of a journal without one as the upgrade will number them."""
     if journal.version < database.FORMAT:
         return [replace(each, number=n) for n, each in enumerate(_carried_over(journal), start=1)]
     return read_exceptions(journal, only_open=only_open)
 
 
-def _carried_over(journal: Journal) -> list[ExceptionRecord]:
+def _carried_over(journal: JournalFile) -> list[ExceptionRecord]:
     """What each index of the last run had open when it was last checked."""
     return [each for result in _last_results(journal) for each in _open_in(journal, result)]
 
 
-def _last_results(journal: Journal) -> Iterator[Result]:
+def _last_results(journal: JournalFile) -> Iterator[RecordedResult]:
     """Of the latest day that was checked, since a later run may have been for an earlier one."""
     query = (
         "SELECT * FROM results INDEXED BY results_by_entry WHERE entry = ? AND status != 'error' "
@@ -61,13 +61,15 @@ def _last_results(journal: Journal) -> Iterator[Result]:
     taken = {each.entry for each in last}
     for each in last:
         if rows := journal.select(query, each.entry):
-            yield Result(*rows[0])._replace(label=each.label)
+            yield RecordedResult(*rows[0])._replace(label=each.label)
         elif entry := _before_its_error(journal, each, taken):
             taken.add(entry)
-            yield from (Result(*row) for row in journal.select(query, entry))
+            yield from (RecordedResult(*row) for row in journal.select(query, entry))
 
 
-def _before_its_error(journal: Journal, failed: Result, taken: Collection[str]) -> str | None:
+def _before_its_error(
+    journal: JournalFile, failed: RecordedResult, taken: Collection[str]
+) -> str | None:
     """Format 1 gave an index another entry while its definition could not be read."""
     query = "SELECT entry FROM results WHERE status != 'error' GROUP BY 1 ORDER BY max(run) DESC"
     files = json.loads(failed.entry)[1:-1]
@@ -75,12 +77,12 @@ def _before_its_error(journal: Journal, failed: Result, taken: Collection[str]) 
     return next((entry for entry in entries if json.loads(entry)[1:-1] == files), None)
 
 
-def _first_day_owed(result: Result) -> dt.date:
+def _first_day_owed(result: RecordedResult) -> dt.date:
     assert result.day
     return result.day + dt.timedelta(result.status in ("match", "closed"))
 
 
-def _open_in(journal: Journal, result: Result) -> list[ExceptionRecord]:
+def _open_in(journal: JournalFile, result: RecordedResult) -> list[ExceptionRecord]:
     if result.status != "waiting" and not result.first_break:
         return []
     assert result.day
@@ -93,7 +95,7 @@ def _open_in(journal: Journal, result: Result) -> list[ExceptionRecord]:
             journal, result, in_force(journal, result.run), {}
         )
         check = replace(check, case=replace(check.case, acceptances=acceptances))
-        account = Account(result.entry, result.label, Coverage(result.day))
+        account = EntryAccount(result.entry, result.label, Coverage(result.day))
         with under_holidays(holidays):
             found = after_a_check(account, check, recording.recorded_diagnosis(result), ()).open
     except JournalError:
@@ -109,7 +111,7 @@ def _open_in(journal: Journal, result: Result) -> list[ExceptionRecord]:
     return [replace(each, opened_run=result.run, opened=time) for each in found]
 
 
-def _setup(journal: Journal, result: Result) -> Setup:
+def _setup(journal: JournalFile, result: RecordedResult) -> Setup:
     assert result.setup
     used = journal.json(result.setup)
     ticker, *sources, _ = json.loads(result.entry)

@@ -26,7 +26,7 @@ _MOST_SERIES = 200  # listed for one sheet, besides those that the index uses
 
 
 @dataclass(frozen=True)
-class Survey:
+class DataSurvey:
     found: pd.DataFrame  # file, sheet, form, content, first, last, count, used_for, remark
     lacking: pd.DataFrame  # needed, name, required, problem
     log: tuple[LogEntry, ...] = ()  # what loading the index's data would log
@@ -45,7 +45,7 @@ class _Found:
     remark: str = ""
 
 
-def survey(data: object, needs: Needs | None) -> Survey:
+def survey(data: object, needs: Needs | None) -> DataSurvey:
     """A bad file is reported, not raised. Only `data` that does not exist is an error."""
     unread = []
     try:
@@ -75,7 +75,7 @@ def survey(data: object, needs: Needs | None) -> Survey:
         except InputError as error:
             found.append(_row(sheet.origin, "unreadable", remark=str(error)))
     rows = sorted([*found, *unread], key=lambda row: row.file.casefold())
-    return Survey(
+    return DataSurvey(
         pd.DataFrame(map(astuple, rows), columns=[field.name for field in fields(_Found)]),
         pd.DataFrame(lacking, columns=["needed", "name", "required", "problem"]),
         loader.result().log,

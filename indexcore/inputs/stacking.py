@@ -18,7 +18,7 @@ from indexcore.arrays import Values
 from indexcore.inputs.formats.decoding import wide_encoding
 from indexcore.inputs.formats.fast_text import REPEATING
 from indexcore.inputs.formats.grids import GridSheet
-from indexcore.inputs.formats.sheet import Column, Origin, Sheet
+from indexcore.inputs.formats.sheet import InputColumn, Origin, Sheet
 from indexcore.inputs.formats.text_endings import ending_of, holds_data
 from indexcore.inputs.formats.text_file import TextSheet
 from indexcore.inputs.parsing.cells import isins
@@ -204,7 +204,7 @@ def _is_tidy(body: bytes, header: _HeaderLine) -> bool:
 class Stack(GridSheet):
     """Stands for several sheets whose rows of data were put one below the other."""
 
-    def __init__(self, leads: list[Column]) -> None:
+    def __init__(self, leads: list[InputColumn]) -> None:
         """`leads` has one column of each sheet."""
         first = leads[0].sheet
         self._members = [member for lead in leads for member in lead.sheet.members]
@@ -240,7 +240,7 @@ class Stack(GridSheet):
         return _settle_all(self.members, by_hand, setting, *values)
 
 
-def stacked(parts: list[dict[str, Column]]) -> dict[str, Column]:
+def stacked(parts: list[dict[str, InputColumn]]) -> dict[str, InputColumn]:
     """The columns of several sheets. Where one of them lacks a column, that is blank."""
     if len(parts) == 1:
         return parts[0]
@@ -250,9 +250,9 @@ def stacked(parts: list[dict[str, Column]]) -> dict[str, Column]:
     return {name: _stacked(sheet, [part.get(name) for part in parts], counts) for name in names}
 
 
-def _stacked(sheet: Sheet, columns: list[Column | None], counts: list[int]) -> Column:
+def _stacked(sheet: Sheet, columns: list[InputColumn | None], counts: list[int]) -> InputColumn:
     there = [column for column in columns if column is not None]
-    whole = Column(sheet, there[0].heading, there[0].position, range(sum(counts)))
+    whole = InputColumn(sheet, there[0].heading, there[0].position, range(sum(counts)))
     if len(there) == len(columns) and all(column.days is not None for column in there):
         return replace(whole, days=np.concatenate([each.days for each in there]))
     if any(column.numbers is not None for column in there):
@@ -270,7 +270,7 @@ def _stacked(sheet: Sheet, columns: list[Column | None], counts: list[int]) -> C
     return whole
 
 
-def _text(column: Column | None, count: int) -> pa.ChunkedArray:
+def _text(column: InputColumn | None, count: int) -> pa.ChunkedArray:
     if column is not None and column.days is not None:
         return pa.chunked_array([pa.array(column.days, from_pandas=True).cast(pa.string())])
     if column is None or column.text is None:

@@ -5,7 +5,7 @@ import os
 import pandas as pd
 import pytest
 
-from indexcore.desk import dated_files
+from indexcore.desk.reading import dated_files
 from indexcore.inputs import contents
 from tests.desk.helpers import (
     MONDAY,

@@ -11,7 +11,7 @@ from aiosmtpd.controller import Controller
 
 from indexcore import InputError
 from indexcore.desk.desk_file import read_desk
-from indexcore.desk.notifying import notify
+from indexcore.desk.telling.notifying import notify
 from tests.desk.small import MON, TRUE, TUE, WED, SmallDesk
 
 SECRET = "a-secret-token"

@@ -10,7 +10,7 @@ import indexcore
 from indexcore.desk.checking import short_cut
 from indexcore.desk.checking.outcome import Diagnosis
 from indexcore.desk.journal import tables
-from indexcore.desk.journal.database import Journal
+from indexcore.desk.journal.database import JournalFile
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.bond_index.demo_universe import simulated_universe
 from tests.desk.helpers import Desk, query, write_desk
@@ -101,9 +101,11 @@ def test_old_prices_stay_unread_and_the_levels_are_kept_about_monthly(tmp_path, 
     monkeypatch.setattr(tables, "_ROWS_A_PART", 1000)
     desk = begun(tmp_path)
     parts = "SELECT document FROM deliveries WHERE kind = 'table' AND name = 'prices' ORDER BY part"
-    older, read, document = query(desk.folder, parts)[:8], [], Journal.document
+    older, read, document = query(desk.folder, parts)[:8], [], JournalFile.document
     desk.deliver(NEXT, since=FIRST)
-    monkeypatch.setattr(Journal, "document", lambda j, own: read.append((own,)) or document(j, own))
+    monkeypatch.setattr(
+        JournalFile, "document", lambda j, own: read.append((own,)) or document(j, own)
+    )
     assert desk.statuses(NEXT) == ["match"]
     assert len(older) == 8
     assert not set(older) & set(read)

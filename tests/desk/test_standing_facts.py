@@ -1,6 +1,6 @@
 import datetime as dt
 
-from indexcore.desk.standing_facts import identity
+from indexcore.desk.telling.standing_facts import identity
 from indexcore.log import Notice
 
 STALE = Notice("bid-unchanged", "suspect", "{count} rows, from {row}, may be stale.", warning=True)

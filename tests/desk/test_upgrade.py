@@ -14,7 +14,7 @@ import pytest
 import indexcore
 from indexcore.desk import upgrading
 from indexcore.desk.journal import database
-from indexcore.desk.journal.runs import Result, Run, read_runs
+from indexcore.desk.journal.runs import RecordedResult, Run, read_runs
 from indexcore.desk.superseding import superseded
 from tests.desk.helpers import query
 from tests.desk.small import FRI, MON, THU, TUE, WED, SmallDesk
@@ -84,7 +84,7 @@ def add_a_run(desk, changes):
     with closing(sqlite3.connect(desk.folder / "journal.sqlite")) as journal, journal:
         run = Run(*journal.execute("SELECT * FROM runs WHERE run = 2").fetchone())
         for row in journal.execute("SELECT * FROM results WHERE run = 2").fetchall():
-            result = Result(*row)._replace(run=3)
+            result = RecordedResult(*row)._replace(run=3)
             result = result._replace(**changes.get(result.label, {}))
             journal.execute(f"INSERT INTO results VALUES ({', '.join('?' * len(row))})", result)
         journal.execute("INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?)", run._replace(run=3))

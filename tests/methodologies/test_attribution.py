@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import indexcore
 from indexcore.control.performance import attribution
-from indexcore.methodologies.common.worksheets.profile import Line, Profile
+from indexcore.methodologies.common.worksheets.profile import AttributionLine, Profile
 from indexcore.methodologies.registry import methodology_of
 from indexcore.workbook.factsheet.workings import attribution_by_month
 from tests import funds
@@ -163,7 +163,7 @@ def test_buying_at_the_ask_costs_the_spread_on_the_next_day(ticker):
 def test_rounding_is_not_put_down_to_other_countries(listed, rest):
     world = World().bond("DE1", coupon=2.0).bond("IT1", coupon=3.0)
     moves = attribution(world.run("SOLGGDP", carry="rounded"))
-    profile = Profile(by_part=[Line(None, lambda *_: "", code, code) for code in listed])
+    profile = Profile(by_part=[AttributionLine(None, lambda *_: "", code, code) for code in listed])
     assert [p.label for p in attribution_by_month(moves, profile, "A").leading] == [*listed, rest]
 
 

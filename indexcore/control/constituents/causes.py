@@ -13,7 +13,7 @@ from indexcore.control.constituents.differences import PRO_FORMA, Difference, ef
 from indexcore.control.constituents.own_level import Fit, OwnLevel
 from indexcore.control.constituents.roots import Root
 from indexcore.control.findings import Alternative, Cause
-from indexcore.methodologies.common.holdings import Change, Holdings
+from indexcore.methodologies.common.holdings import Holdings, ProviderChange
 
 _KINDS = {
     "parameter": "parameter",
@@ -41,10 +41,10 @@ class Causes:
 
     def _cause(
         self,
-        changes: Sequence[Change],
+        changes: Sequence[ProviderChange],
         predicate: str,
         *more: str,
-        ties: Sequence[Change] = (),
+        ties: Sequence[ProviderChange] = (),
         **fields: Any,
     ) -> Cause:
         first, names = changes[0], self._holdings.NAMES
@@ -75,7 +75,7 @@ class Causes:
             **{"date": str(self._gap_day or first.day or ""), **fields},
         )
 
-    def _named(self, change: Change) -> str:
+    def _named(self, change: ProviderChange) -> str:
         return self._rules.ticker if change.subject.startswith("(") else change.subject
 
     def of_roots(self, roots: Sequence[Root], is_closed: bool) -> list[Cause]:
@@ -162,7 +162,7 @@ class Causes:
             )
         ]
 
-    def of_a_second_source(self, changes: Sequence[Change], explains: bool) -> Cause:
+    def of_a_second_source(self, changes: Sequence[ProviderChange], explains: bool) -> Cause:
         verb = "explains" if explains else "fits"
         predicate = f"{verb} the break: with the second source's, every level matches"
         return self._cause(changes, predicate, explains=explains, removes=1.0)

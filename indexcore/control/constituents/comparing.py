@@ -12,7 +12,7 @@ import numpy as np
 from indexcore import progress
 from indexcore.arrays import DAY, Dates, as_date, as_day, as_days
 from indexcore.control.constituents.causes import Causes
-from indexcore.control.constituents.comparison import Comparison, Coverage, Given
+from indexcore.control.constituents.comparison import Comparison, FileCoverage, Given
 from indexcore.control.constituents.differences import (
     LEVEL,
     PRO_FORMA,
@@ -364,7 +364,7 @@ class _Comparing:
             clause=rules.clause("level"),
         )
 
-    def _coverage(self, covered: Sequence[Covered]) -> Iterator[Coverage]:
+    def _coverage(self, covered: Sequence[Covered]) -> Iterator[FileCoverage]:
         kinds: dict[str, list[Covered]] = {}
         for each in covered:
             is_opening = each.moment == "open" or each.side == "opening"
@@ -378,7 +378,7 @@ class _Comparing:
             ]
             named = tuple(self._holdings.NAMES.get(name, name) for name in dict.fromkeys(fields))
             days = tuple(sorted({as_date(each.date) for each in own}))
-            yield Coverage(side, days, sum(each.rows for each in own), named)
+            yield FileCoverage(side, days, sum(each.rows for each in own), named)
 
     def _awaited(self, compared: set[np.datetime64]) -> tuple[dt.date, ...]:
         """The files' days after our last. Those after a stated end are left alone."""
@@ -448,9 +448,9 @@ class _Comparing:
         return Given(rest.pinned.fields, tuple(rest.pinned.days.tolist()), rest.found)
 
 
-def _seconded(second: SecondSource) -> Coverage:
+def _seconded(second: SecondSource) -> FileCoverage:
     values, names = second.values, second.trial.holdings.NAMES
     days = tuple(np.unique(as_days(values["date"])).tolist())
-    return Coverage(
+    return FileCoverage(
         SECOND_SOURCE, days, len(values), tuple(names.get(n, n) for n in values["field"].unique())
     )

@@ -23,7 +23,7 @@ _A_SELECTION = dt.timedelta(16)  # a pro-forma that is later than this is of ano
 
 
 @dataclass(frozen=True)
-class Coverage:
+class FileCoverage:
     """What was compared of one kind of file."""
 
     side: str
@@ -52,7 +52,7 @@ class Given:
 class Comparison:
     ticker: str
     decimals: int
-    coverage: tuple[Coverage, ...] = ()
+    coverage: tuple[FileCoverage, ...] = ()
     differences: tuple[Difference, ...] = ()  # largest effect first
     causes: tuple[Cause, ...] = ()
     inferred: tuple[str, ...] = ()  # the roots that no file states, in words
@@ -253,7 +253,7 @@ _LABELS = {
 }
 
 
-def _covered(each: Coverage) -> str:
+def _covered(each: FileCoverage) -> str:
     first, last = each.days[0], each.days[-1]
     span = str(first) if first == last else f"{counted(len(each.days), 'day')}, {first} to {last}"
     return f"{span}; {counted(each.rows, 'row')}; {', '.join(map(wording.field_name, each.fields))}"

@@ -10,7 +10,7 @@ from indexcore.control.constituents.second_source import SecondSource
 from indexcore.control.constituents.trials import Trial, possible
 from indexcore.control.findings import Cause
 from indexcore.errors import InputError
-from indexcore.methodologies.common.holdings import Change
+from indexcore.methodologies.common.holdings import ProviderChange
 
 _OF_A_SETTING = ("parameter", "amendment")
 _ALL_OF_IT = 0.99
@@ -46,7 +46,7 @@ class Witnesses:
             return False
         name = cause.subject + f"@{cause.since}" * (cause.code == "amendment")
         after = self.trial.after(
-            Change(code="parameter", subject=name, settings={name: cause.theirs})
+            ProviderChange(code="parameter", subject=name, settings={name: cause.theirs})
         )
         try:
             return possible(after) and after.has_new_disagreements

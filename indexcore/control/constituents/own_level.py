@@ -10,7 +10,7 @@ from indexcore.control.constituents.roots import CHANCE
 from indexcore.control.constituents.trials import Trial
 from indexcore.control.reconcile import Reconciliation
 from indexcore.errors import InputError
-from indexcore.methodologies.common.holdings import Change, Pinned
+from indexcore.methodologies.common.holdings import Pinned, ProviderChange
 
 SEVERAL_LEVELS = 3
 
@@ -24,7 +24,7 @@ _BEYOND_ROUNDING = 2.5  # last digits, summed over the days
 class Fit:
     """A change that the files do not show, and with which every level matches."""
 
-    change: Change
+    change: ProviderChange
     explains: bool  # on more evidence than chance would give
     is_likely: bool  # the gap is more than rounding could have made or removed
 
@@ -127,7 +127,7 @@ class Rest:
         )
         return [Fit(each, bool(explains), is_likely) for each in best]
 
-    def _mended(self, change: Change) -> Trial | None:
+    def _mended(self, change: ProviderChange) -> Trial | None:
         after = self._trial.after(change)
         try:
             if not self.pinned and after.broken.size:

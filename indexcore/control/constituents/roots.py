@@ -17,9 +17,9 @@ from indexcore.control.constituents.trials import Trial, possible
 from indexcore.errors import InputError
 from indexcore.methodologies.common.holdings import (
     MEMBERSHIP,
-    Change,
     Disagreement,
     Holdings,
+    ProviderChange,
     entering,
 )
 
@@ -34,15 +34,15 @@ _BY_CHANCE_A_MEMBER = 1e-3
 class Root:
     """One change, or several that entered together. Without a trial, it cannot enter."""
 
-    changes: tuple[Change, ...]
+    changes: tuple[ProviderChange, ...]
     leads: tuple[Disagreement, ...]  # the stated values that show it best
     echoes: tuple[Disagreement, ...] = ()
     trial: Trial | None = None
-    ties: tuple[Change, ...] = ()  # other changes that the files cannot tell from it
+    ties: tuple[ProviderChange, ...] = ()  # other changes that the files cannot tell from it
 
 
 class _Tried(NamedTuple):
-    change: Change
+    change: ProviderChange
     trial: Trial
     left: list[Disagreement]
     is_inferred: bool
@@ -173,7 +173,9 @@ def _tightened(tried: _Tried, trial: Trial, left: list[Disagreement]) -> _Tried:
     return tried._replace(trial=after, left=_still(left, after, tried.change.stated))
 
 
-def _lead_of(change: Change, found: Disagreement, removed: Sequence[Disagreement]) -> Disagreement:
+def _lead_of(
+    change: ProviderChange, found: Disagreement, removed: Sequence[Disagreement]
+) -> Disagreement:
     own = [each for each in removed if each.id == change.subject and each.date == found.date]
     return found if found.id == change.subject or not own else own[0]
 
@@ -195,7 +197,7 @@ def _best(tried: list[_Tried]) -> list[_Tried]:
 
 
 def _inferred(
-    changes: Iterable[Change], found: Disagreement, trial: Trial, left: list[Disagreement]
+    changes: Iterable[ProviderChange], found: Disagreement, trial: Trial, left: list[Disagreement]
 ) -> Iterator[_Tried]:
     around = trial.around(found)
     for change in changes:
@@ -225,7 +227,9 @@ def _by_chance(removed: Iterable[Disagreement]) -> float:
     )
 
 
-def _stated(changes: Iterable[Change], trial: Trial, left: list[Disagreement]) -> Iterator[_Tried]:
+def _stated(
+    changes: Iterable[ProviderChange], trial: Trial, left: list[Disagreement]
+) -> Iterator[_Tried]:
     for change in changes:
         if possible(after := trial.after(change, left)):
             yield _Tried(change, after, _still(left, after, change.stated), False)
@@ -242,7 +246,7 @@ def _still(
 def _together(
     trial: Trial, own: list[Disagreement], left: list[Disagreement]
 ) -> tuple[Root, list[Disagreement]]:
-    changes: list[Change] = []
+    changes: list[ProviderChange] = []
     taken: set[Any] = set()
     for found in own:
         if found.key not in taken:
@@ -250,7 +254,7 @@ def _together(
             changes += [each for each in ways if not (each.settings or each.edit)][:1]
             taken |= {each.key for change in changes[-1:] for each in change.stated}
     firsts = [each.first for each in changes if each.first is not None]
-    all_at_once = Change(
+    all_at_once = ProviderChange(
         code="",
         subject="",
         first=min(firsts) if firsts else None,

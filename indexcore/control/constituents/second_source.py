@@ -17,7 +17,7 @@ from indexcore.control.input_changes import TableChanges
 from indexcore.errors import InputError
 from indexcore.inputs.constituents.digits import needed_decimals
 from indexcore.inputs.model import MarketData
-from indexcore.methodologies.common.holdings import Change, Disagreement, InputValue, latest
+from indexcore.methodologies.common.holdings import Disagreement, InputValue, ProviderChange, latest
 
 DAYS_COMPARED = 130  # calculation days, which cover the longest usual volatility window
 
@@ -86,7 +86,7 @@ class SecondSource:
         return self.whose(subject, day, np.inf) == "ours"
 
     @cached_property
-    def _differing(self) -> list[Change]:
+    def _differing(self) -> list[ProviderChange]:
         """Largest first. A bond that is not held, or whose effect cannot show, is left out."""
         holdings, values = self.trial.holdings, self.values
         apart = values[(values["theirs"] - values["ours"]).abs() > values["error"]]
@@ -109,7 +109,7 @@ class SecondSource:
         sized.sort(key=lambda each: -each[0])
         return [change for _, change in sized]
 
-    def _of_other_tables(self) -> Iterator[Change]:
+    def _of_other_tables(self) -> Iterator[ProviderChange]:
         """Amounts, ratings, GDP and events: the newest rows that differ, or that we lack."""
         ours = self.trial.holdings.original.data.tables
         for name, table in (each for each in self.theirs.tables.items() if each[0] != "prices"):
@@ -124,7 +124,7 @@ class SecondSource:
                     compared, at, "event" if is_new else columns[differs[at].argmax()]
                 )
 
-    def _of_a_row(self, compared: TableChanges, at: int, column: str) -> Change:
+    def _of_a_row(self, compared: TableChanges, at: int, column: str) -> ProviderChange:
         name, row, own = compared.name, compared.after.iloc[[at]], compared.counterparts[at]
         cells = row.iloc[0]
 
@@ -156,7 +156,7 @@ class SecondSource:
             if own[0].inputs or own[0].ours is not None or (trial and trial.moves[1].any())
         ]
 
-    def _with(self, changes: Sequence[Change]) -> Trial | None:
+    def _with(self, changes: Sequence[ProviderChange]) -> Trial | None:
         inputs = tuple(value for each in changes for value in each.inputs)
         first = min(value.day for value in inputs) if inputs else changes[0].first
         after = self.trial.after(replace(changes[0], inputs=inputs, first=first))
@@ -174,7 +174,7 @@ class SecondSource:
             )
         ]
 
-    def mending(self) -> tuple[Sequence[Change], bool] | None:
+    def mending(self) -> tuple[Sequence[ProviderChange], bool] | None:
         """The fewest of its values with which every level matches, and whether that is no luck."""
         found, broken = self.trial.found, self.trial.broken
         if found is None or not broken.size:
@@ -204,10 +204,10 @@ def _with_errors(both: pd.DataFrame) -> pd.DataFrame:
     return both.assign(error=0.5000001 * 10.0**-fewest)
 
 
-def _change(found: Disagreement, **how: Any) -> Change:
+def _change(found: Disagreement, **how: Any) -> ProviderChange:
     ours = None if np.isnan(found.ours) else found.ours
     day = as_date(found.date)
-    return Change(
+    return ProviderChange(
         code=_CODE,
         subject=found.id,
         ours=ours,

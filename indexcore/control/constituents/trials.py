@@ -15,7 +15,12 @@ from indexcore.errors import InputError
 from indexcore.inputs.constituents.statements import Statement
 from indexcore.inputs.model import MarketData, Series
 from indexcore.methodologies.common.calculation import Calculation
-from indexcore.methodologies.common.holdings import Change, Disagreement, Holdings, InputValue
+from indexcore.methodologies.common.holdings import (
+    Disagreement,
+    Holdings,
+    InputValue,
+    ProviderChange,
+)
 from indexcore.methodologies.common.parameters import alternatives, parameters
 from indexcore.methodologies.common.variation import Among, Neighbours
 
@@ -35,14 +40,16 @@ class Trial:
     slack: Mapping[str, float] = field(default_factory=dict)
     before: "Trial | None" = None
 
-    def after(self, change: Change, moving: Sequence[Disagreement] = ()) -> "Trial":
+    def after(self, change: ProviderChange, moving: Sequence[Disagreement] = ()) -> "Trial":
         """`moving` are the differences that it may remove, which show how far it moves a field."""
         slack = self.slack_after(change, moving)
         if change.inputs:
             change = replace(change, edit=lambda data, own=change: _entered(data, own.inputs))  # type: ignore[misc]
         return replace(self, holdings=self.holdings.after(change), slack=slack, before=self)
 
-    def slack_after(self, change: Change, moving: Sequence[Disagreement]) -> dict[str, float]:
+    def slack_after(
+        self, change: ProviderChange, moving: Sequence[Disagreement]
+    ) -> dict[str, float]:
         slack = dict(self.slack)
         moves: dict[str, float] = {}
         for each in (
@@ -123,7 +130,7 @@ class Trial:
         """The days on which the provider's level is not ours."""
         return self.breaks_in(self.found)
 
-    def other_settings(self) -> Iterator[Change]:
+    def other_settings(self) -> Iterator[ProviderChange]:
         """Another reading of the guideline, a lag or window off by a day, or another day basis."""
         rules = self.holdings.definition
         others = alternatives(rules)
@@ -138,7 +145,7 @@ class Trial:
                 values += [usual for usual in each.variation.values if usual != each.value]
             is_number = isinstance(each.value, int | float)
             for value in dict.fromkeys(map(str, values)):
-                yield Change(
+                yield ProviderChange(
                     code="parameter",
                     subject=each.name,
                     ours=each.value if is_number else each.text,
@@ -146,7 +153,7 @@ class Trial:
                     settings={each.name: value},
                 )
 
-    def other_calendars(self, until: np.datetime64) -> Iterator[Change]:
+    def other_calendars(self, until: np.datetime64) -> Iterator[ProviderChange]:
         """A holiday on one side only, up to a day."""
         rules, stated = self.holdings.definition, [each.dates for each in self.statements]
         stated += [self.provider_levels.dates] if self.provider_levels else []
@@ -165,9 +172,9 @@ class Trial:
             yield _holiday(day, "open", "closed", {"extra_holidays": [*rules.extra_holidays, day]})
 
 
-def _holiday(day: Any, ours: str, theirs: str, settings: Mapping[str, Any]) -> Change:
+def _holiday(day: Any, ours: str, theirs: str, settings: Mapping[str, Any]) -> ProviderChange:
     first = np.datetime64(day, "D")
-    return Change(
+    return ProviderChange(
         code="our-holiday" if ours == "closed" else "their-holiday",
         subject=str(day),
         ours=ours,

@@ -12,7 +12,7 @@ from indexcore.control.constituents.differences import (
 )
 from indexcore.control.constituents.own_level import OwnLevel
 from indexcore.english import counted, first_few
-from indexcore.methodologies.common.holdings import MEMBERSHIP, MISSING, Change
+from indexcore.methodologies.common.holdings import MEMBERSHIP, MISSING, ProviderChange
 
 FIELDS = {
     "nav": "NAV",
@@ -88,7 +88,7 @@ def described(each: Difference, decimals: int) -> str:
     return " ".join(filter(None, [*said, our_rule(each)]))
 
 
-def _other_value(change: Change, field: str) -> str:
+def _other_value(change: ProviderChange, field: str) -> str:
     ours, theirs = value(change.ours, field), value(change.theirs, field)
     of = f" of {change.subject}" * (not change.subject.startswith("("))
     when = f" on {change.day}" * bool(change.day)
@@ -97,14 +97,14 @@ def _other_value(change: Change, field: str) -> str:
     return f"Another {field_name(field)}{of}{when} ({both})"
 
 
-def _setting(change: Change) -> str:
+def _setting(change: ProviderChange) -> str:
     theirs, ours = (value(each, change.subject) for each in (change.theirs, change.ours))
     since = f" from {change.day} on, or earlier" * bool(change.day)
     return f"{change.subject} = {theirs}{since} ({'implied, ' * change.implied}instead of {ours})"
 
 
 _OFFICIALLY = "in the provider's calculation"
-_PHRASES: dict[str, Callable[[Change], str]] = {
+_PHRASES: dict[str, Callable[[ProviderChange], str]] = {
     MISSING: lambda c: (
         f"A missing value of {c.subject} on {c.day} in the data (the provider has "
         f"{value(c.theirs)})"
@@ -135,7 +135,7 @@ _PHRASES: dict[str, Callable[[Change], str]] = {
 }
 
 
-def phrase(changes: Sequence[Change], names: Any) -> str:
+def phrase(changes: Sequence[ProviderChange], names: Any) -> str:
     """Names a change, or several of one kind. `names` are the index's own words for fields."""
     first = changes[0]
     field = first.code.removeprefix("other-").replace("-", "_")

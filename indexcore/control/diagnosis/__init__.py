@@ -15,16 +15,16 @@ from indexcore.control.diagnosis import open_breaks
 from indexcore.control.diagnosis.breaks import Break, stretches
 from indexcore.control.diagnosis.changes import NO_CHANGE, Replica
 from indexcore.control.diagnosis.discrepancy import discrepancy
-from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, LIKELY, Evidence, leading
+from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, LIKELY, Support, leading
 from indexcore.control.diagnosis.hypotheses import hypotheses
 from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs
 from indexcore.control.diagnosis.hypotheses.revisions import REVISED, Revisions, described
 from indexcore.control.diagnosis.hypotheses.whole_history import WholeHistory
 from indexcore.control.diagnosis.implied_exposure import remark
 from indexcore.control.diagnosis.refining import with_tested_range
-from indexcore.control.diagnosis.search import Result, Search, search
-from indexcore.control.diagnosis.situation import Outcome, Situation, outcome_of
-from indexcore.control.diagnosis.verdicts import Verdicts
+from indexcore.control.diagnosis.search import Search, TriedHypothesis, search
+from indexcore.control.diagnosis.situation import Recomparison, Situation, outcome_of
+from indexcore.control.diagnosis.verdicts import CauseWording
 from indexcore.control.findings import Cause, Findings
 from indexcore.control.reconcile import Reconciliation
 from indexcore.english import counted, first_few
@@ -44,7 +44,7 @@ _WORTH_LISTING = 0.01  # probability
 class _Examined:
     search: Search
     inputs: DayInputs
-    cause: Result | None
+    cause: TriedHypothesis | None
 
 
 def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findings:
@@ -69,7 +69,9 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
         examined[target.day] = latest
         state = latest.cause.outcome if latest.cause else state
 
-    verdicts = Verdicts(original, state, [each.cause for each in examined.values() if each.cause])
+    verdicts = CauseWording(
+        original, state, [each.cause for each in examined.values() if each.cause]
+    )
     causes = [cause for each in examined.values() for cause in _of_examined(each, verdicts)]
     left = stretches(state.breaks.listed)
     left = [each for each in left if not (len(each) == 1 and _is_answered(each[0], examined))]
@@ -93,7 +95,7 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
     return Findings(found, tuple(distinct.values()), " ".join(said))
 
 
-def _next_break(state: Outcome, examined: dict[np.datetime64, _Examined]) -> Break | None:
+def _next_break(state: Recomparison, examined: dict[np.datetime64, _Examined]) -> Break | None:
     """The oldest break that is not yet examined, or if there are too many, one of the newest."""
     waiting = []
     latest = max(examined, default=None)
@@ -131,18 +133,18 @@ def _is_answered(target: Break, examined: dict[np.datetime64, _Examined]) -> boo
     return target.kind == "single" and target.day in examined
 
 
-def _of_examined(examined: _Examined, verdicts: Verdicts) -> Iterator[Cause]:
+def _of_examined(examined: _Examined, verdicts: CauseWording) -> Iterator[Cause]:
     found, cause = examined.search, examined.cause
     target = found.situation.target
 
-    def open_answer(removes: float, besides: Result | None = None) -> Cause:
+    def open_answer(removes: float, besides: TriedHypothesis | None = None) -> Cause:
         others = found.without(besides) if besides else found
         settled = verdicts.all_accounted_for
         return open_breaks.level_or_input(others, examined.inputs, removes, settled)
 
     if cause and _is_singled_out(cause, examined):
         yield (named := verdicts.named(found, cause))
-        is_one_level = target.kind == "single" and Evidence(found.situation, cause).is_unconfirmed
+        is_one_level = target.kind == "single" and Support(found.situation, cause).is_unconfirmed
         if (found.situation.is_newest or is_one_level) and not named.explains:
             yield open_answer(named.removes, besides=cause)
     elif cause:
@@ -154,11 +156,11 @@ def _of_examined(examined: _Examined, verdicts: Verdicts) -> Iterator[Cause]:
         yield open_answer(verdicts.share(target))
 
 
-def _is_singled_out(cause: Result, examined: _Examined) -> bool:
+def _is_singled_out(cause: TriedHypothesis, examined: _Examined) -> bool:
     """Whether the cause stands out from the other inputs of its day that fit as well."""
     hypothesis, situation = cause.hypothesis, examined.search.situation
     if hypothesis.prior_class == "guess":
-        is_an_input = Evidence(situation, cause).rules_out_a_wrong_level
+        is_an_input = Support(situation, cause).rules_out_a_wrong_level
         return is_an_input and cause.probability >= BEYOND_DOUBT
     of_that_day = [(each.name, situation.target.day) for each in examined.inputs.all]
     alike = [each for each in examined.search.resolving if each.hypothesis.group in of_that_day]
@@ -187,7 +189,7 @@ def _is_one_day_with_later_residuals(breaks: Sequence[Break]) -> bool:
 def _of_stretch(
     breaks: Sequence[Break],
     examined: _Examined | None,
-    verdicts: Verdicts,
+    verdicts: CauseWording,
     first_found: Reconciliation,
 ) -> Iterator[Cause]:
     if breaks[0].kind != "missing":
@@ -212,7 +214,7 @@ def _of_stretch(
 def _notes(
     older: Sequence[Sequence[Break]],
     revisions: Revisions,
-    verdicts: Verdicts,
+    verdicts: CauseWording,
     examined: Iterable[_Examined],
 ) -> Iterator[Cause]:
     if older:

@@ -9,7 +9,7 @@ from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.breaks import stretch_of
 from indexcore.control.diagnosis.fitting import significant
 from indexcore.control.diagnosis.hypothesis import FittedHypothesis
-from indexcore.control.diagnosis.search import Result, Search
+from indexcore.control.diagnosis.search import Search, TriedHypothesis
 from indexcore.control.diagnosis.situation import Situation
 
 BEYOND_DOUBT = 0.99
@@ -20,9 +20,9 @@ _SLIGHT_DOUBT = 0.1
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Support:
     situation: Situation
-    result: Result
+    result: TriedHypothesis
 
     @property
     def choices(self) -> int:
@@ -119,13 +119,13 @@ class Evidence:
         return len(left) > max(len(together) / 2, 1) and not convincing
 
 
-def leading(search: Search) -> Result | None:
+def leading(search: Search) -> TriedHypothesis | None:
     """The cause that comes first. None if a wrong level, or one that was not tried, is likelier."""
-    weighed = (Evidence(search.situation, each) for each in search.resolving)
+    weighed = (Support(search.situation, each) for each in search.resolving)
     return next((e.result for e in weighed if not e.is_overfitted and _leads(search, e)), None)
 
 
-def _leads(search: Search, evidence: Evidence) -> bool:
+def _leads(search: Search, evidence: Support) -> bool:
     situation, hypothesis = search.situation, evidence.result.hypothesis
     probability = evidence.result.probability
     if evidence.is_slight_doubt:

@@ -13,7 +13,7 @@ import numpy as np
 from indexcore.arrays import Dates, Flags, Floats, as_date, as_day, as_days
 from indexcore.control.diagnosis.breaks import Break, stretches
 from indexcore.control.diagnosis.hypothesis import FittedHypothesis, Implied
-from indexcore.control.diagnosis.situation import Outcome, Situation
+from indexcore.control.diagnosis.situation import Recomparison, Situation
 from indexcore.control.intervals import Intervals
 
 _ROUNDS = 5
@@ -27,9 +27,9 @@ _NEGLIGIBLE = 1e-4
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FitResult:
     implied: Implied
-    outcome: Outcome
+    outcome: Recomparison
     share: float  # the probability beforehand of values that fit as well
 
 
@@ -44,7 +44,9 @@ class Residuals:
     high: float
 
 
-def residuals(situation: Situation, outcome: Outcome, outliers: Sequence[Break] = ()) -> Residuals:
+def residuals(
+    situation: Situation, outcome: Recomparison, outliers: Sequence[Break] = ()
+) -> Residuals:
     """The residuals of the days that bear on the break, but for `outliers` and earlier breaks."""
     ratios, days = outcome.ratios, outcome.found.days
     earlier = [each for each in situation.before.breaks.listed if each.day < situation.target.day]
@@ -71,7 +73,7 @@ def consistent(squares: Floats, count: Floats) -> Flags:
     return within
 
 
-def fitted(situation: Situation, fit: FittedHypothesis) -> Fitted | None:
+def fitted(situation: Situation, fit: FittedHypothesis) -> FitResult | None:
     """Estimates a hypothesis's values. None if no values resolve the break."""
     values, best = fit.start, None
     outcome = situation.before if fit.starts_unchanged else situation.tried(fit.change(values))
@@ -94,7 +96,7 @@ def fitted(situation: Situation, fit: FittedHypothesis) -> Fitted | None:
             best is None
             or outcome.breaks.negative_log_likelihood <= best.outcome.breaks.negative_log_likelihood
         ):
-            best = Fitted(implied, outcome, share)
+            best = FitResult(implied, outcome, share)
         exact = model.predicts(residuals(situation, outcome, outliers), move)
         # Over many days, the values that match can be closer together than the slopes are exact.
         exact &= bool(
@@ -107,7 +109,7 @@ def fitted(situation: Situation, fit: FittedHypothesis) -> Fitted | None:
     return best
 
 
-def _outliers(situation: Situation, outcome: Outcome, last_changed: dt.date) -> list[Break]:
+def _outliers(situation: Situation, outcome: Recomparison, last_changed: dt.date) -> list[Break]:
     """Later levels that are clearly wrong on their own. The days after them still count.
 
     A day whose own value is being estimated is no stray, as only its level can fix that value.
@@ -127,7 +129,7 @@ def _linear(
     situation: Situation,
     fit: FittedHypothesis,
     values: Floats,
-    outcome: Outcome,
+    outcome: Recomparison,
     nudge: float,
     outliers: list[Break],
 ) -> "_Model | None":

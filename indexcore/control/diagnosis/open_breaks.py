@@ -9,9 +9,9 @@ import numpy as np
 from indexcore.arrays import DAY, as_date
 from indexcore.control.diagnosis.breaks import Break
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy, format_estimate
-from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Evidence
+from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Support
 from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs, Input
-from indexcore.control.diagnosis.search import Result, Search
+from indexcore.control.diagnosis.search import Search, TriedHypothesis
 from indexcore.control.diagnosis.verdicts import MOST_TIES
 from indexcore.control.findings import Cause, NeededValue
 from indexcore.control.reconcile import Reconciliation, prices_lacking
@@ -58,7 +58,7 @@ def level_or_input(
         )
 
     is_an_input = search.unknown <= 1 - BEYOND_DOUBT and any(
-        Evidence(situation, each).rules_out_a_wrong_level for each in search.resolving
+        Support(situation, each).rules_out_a_wrong_level for each in search.resolving
     )
     if newest or not is_an_input:
         kind, what = "official", discrepancy("level-or-input", **levels, decimals=digits)
@@ -106,7 +106,7 @@ def level_or_input(
     )
 
 
-def _is_an_unreported_event(result: Result) -> bool:
+def _is_an_unreported_event(result: TriedHypothesis) -> bool:
     return result.hypothesis.prior_class == "rare" and result.hypothesis.kind == "bond"
 
 

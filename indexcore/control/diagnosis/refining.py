@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from indexcore.control.diagnosis.hypothesis import FittedHypothesis, Implied
-from indexcore.control.diagnosis.search import Result
+from indexcore.control.diagnosis.search import TriedHypothesis
 from indexcore.control.diagnosis.situation import Situation
 
 _DOUBLINGS, _HALVINGS = 4, 4
@@ -14,7 +14,7 @@ _PROBES = (0.9, 1.1, 1.25, 1.5)  # times the value
 _FAR = 20  # usual changes
 
 
-def with_tested_range(situation: Situation, cause: Result) -> Result:
+def with_tested_range(situation: Situation, cause: TriedHypothesis) -> TriedHypothesis:
     """The cause with a range that is found by recalculating, as a cap's effect is not linear."""
     fit, implied = cause.hypothesis, cause.implied
     # Where roundings are carried, the values that match do not lie side by side.

@@ -9,7 +9,7 @@ import numpy as np
 
 from indexcore.control.diagnosis.changes import Change
 from indexcore.control.diagnosis.discrepancy import Discrepancy
-from indexcore.control.diagnosis.fitting import Fitted, fitted, significant
+from indexcore.control.diagnosis.fitting import FitResult, fitted, significant
 from indexcore.control.diagnosis.hypotheses.revisions import REVISED
 from indexcore.control.diagnosis.hypothesis import (
     AnyHypothesis,
@@ -18,7 +18,7 @@ from indexcore.control.diagnosis.hypothesis import (
     Hypothesis,
     Implied,
 )
-from indexcore.control.diagnosis.situation import Outcome, Situation
+from indexcore.control.diagnosis.situation import Recomparison, Situation
 
 _NEGLIGIBLE_LOG_ODDS = 8.0  # negative log-likelihood above the best result's
 _WORTH_LISTING = 0.25  # of the difference, for a change that does not resolve the break
@@ -28,10 +28,10 @@ _ROUND_SHARES = {1: 0.3, 2: 0.4, 3: 0.2}
 
 
 @dataclass(frozen=True)
-class Result:
+class TriedHypothesis:
     hypothesis: AnyHypothesis
     change: Change
-    outcome: Outcome
+    outcome: Recomparison
     prior: float  # beforehand, with that of its values
     implied: Implied | None = None  # of a fit
     other_values: tuple[float, ...] = ()  # of its one unknown, in versions that do as well
@@ -61,8 +61,8 @@ class Result:
 @dataclass(frozen=True)
 class Search:
     situation: Situation
-    resolving: tuple[Result, ...]  # the likeliest version of each cause, likeliest first
-    partial: tuple[Result, ...]  # these leave the break, but remove much of the difference
+    resolving: tuple[TriedHypothesis, ...]  # the likeliest version of each cause, likeliest first
+    partial: tuple[TriedHypothesis, ...]  # these leave the break, but remove much of the difference
     unknown: float  # the probability that the cause is none of them
 
     @property
@@ -72,21 +72,21 @@ class Search:
             each.probability for each in self.resolving if each.hypothesis.kind == "parameter"
         )
 
-    def without(self, result: Result) -> "Search":
+    def without(self, result: TriedHypothesis) -> "Search":
         """The search with that cause ruled out, and the others' probabilities scaled up."""
         others = [each for each in self.resolving if each is not result]
         rest = self.unknown + sum(each.probability for each in others) or 1.0
         resolving = tuple(replace(each, probability=each.probability / rest) for each in others)
         return replace(self, resolving=resolving, unknown=self.unknown / rest)
 
-    def with_result(self, old: Result, new: Result) -> "Search":
+    def with_result(self, old: TriedHypothesis, new: TriedHypothesis) -> "Search":
         return replace(
             self, resolving=tuple(new if each is old else each for each in self.resolving)
         )
 
 
 def search(situation: Situation, hypotheses: Iterable[AnyHypothesis]) -> Search:
-    resolving, partial = list[Result](), list[Result]()
+    resolving, partial = list[TriedHypothesis](), list[TriedHypothesis]()
     least = situation.before.breaks.negative_log_likelihood
     for hypothesis in hypotheses:
         if -math.log(hypothesis.prior) > least + _NEGLIGIBLE_LOG_ODDS:
@@ -104,7 +104,7 @@ def search(situation: Situation, hypotheses: Iterable[AnyHypothesis]) -> Search:
     return _weighed(situation, _merged(resolving), partial)
 
 
-def _restates(result: Result, revision: Result) -> bool:
+def _restates(result: TriedHypothesis, revision: TriedHypothesis) -> bool:
     """Whether a result only estimates a revised value, whose earlier one does as well."""
     return (
         result.hypothesis.prior_class == "doubtful"
@@ -114,7 +114,7 @@ def _restates(result: Result, revision: Result) -> bool:
     )
 
 
-def _is_worth_listing(situation: Situation, result: Result) -> bool:
+def _is_worth_listing(situation: Situation, result: TriedHypothesis) -> bool:
     """Whether a change that leaves the break removes much of it, and not merely by a fit."""
     hypothesis = result.hypothesis
     return (
@@ -128,9 +128,9 @@ def _is_worth_listing(situation: Situation, result: Result) -> bool:
     )
 
 
-def _merged(results: list[Result]) -> list[Result]:
+def _merged(results: list[TriedHypothesis]) -> list[TriedHypothesis]:
     """Merges settings that give the very same levels, as two lags can, into one cause."""
-    merged: list[Result] = []
+    merged: list[TriedHypothesis] = []
     for result in results:
         at = next((at for at, other in enumerate(merged) if _same_effect(result, other)), None)
         if at is None:
@@ -141,17 +141,19 @@ def _merged(results: list[Result]) -> list[Result]:
     return merged
 
 
-def _same_effect(one: Result, other: Result) -> bool:
+def _same_effect(one: TriedHypothesis, other: TriedHypothesis) -> bool:
     if any(each.fitted_values or not each.hypothesis.throughout for each in (one, other)):
         return False
     first, second = (each.outcome.found.calculation.unrounded for each in (one, other))
     return len(first) == len(second) and np.allclose(first, second, rtol=1e-13, atol=0)
 
 
-def _weighed(situation: Situation, resolving: list[Result], partial: list[Result]) -> Search:
+def _weighed(
+    situation: Situation, resolving: list[TriedHypothesis], partial: list[TriedHypothesis]
+) -> Search:
     unknown = situation.before.breaks.negative_log_likelihood
     least = min([unknown, *(result.negative_log_likelihood for result in resolving)])
-    versions: dict[object, list[Result]] = {}
+    versions: dict[object, list[TriedHypothesis]] = {}
     for result in resolving:
         versions.setdefault(_group(result.hypothesis), []).append(result)
     weights = [
@@ -173,7 +175,7 @@ def _weighed(situation: Situation, resolving: list[Result], partial: list[Result
         for same, weight in zip(versions.values(), weights, strict=True)
     ]
     causes.sort(key=lambda result: -result.probability)
-    others: dict[object, Result] = {}
+    others: dict[object, TriedHypothesis] = {}
     for result in partial:
         if _group(result.hypothesis) not in versions:
             others.setdefault(_group(result.hypothesis), result)
@@ -182,7 +184,7 @@ def _weighed(situation: Situation, resolving: list[Result], partial: list[Result
     )
 
 
-def _values_as_good(versions: list[Result]) -> tuple[float, ...]:
+def _values_as_good(versions: list[TriedHypothesis]) -> tuple[float, ...]:
     left = len(versions[0].outcome.breaks.listed)
     return tuple(
         float(each.implied.values[0])
@@ -191,7 +193,7 @@ def _values_as_good(versions: list[Result]) -> tuple[float, ...]:
     )
 
 
-def _not_blaming_the_provider(versions: list[Result]) -> list[Result]:
+def _not_blaming_the_provider(versions: list[TriedHypothesis]) -> list[TriedHypothesis]:
     """The versions that do not blame the provider, if the likeliest one does."""
     if versions[0].hypothesis.prior_class != "common":
         return []
@@ -202,10 +204,10 @@ def _group(hypothesis: Hypothesis) -> object:
     return hypothesis.group or id(hypothesis)
 
 
-def _results(situation: Situation, hypothesis: AnyHypothesis) -> Iterator[Result]:
+def _results(situation: Situation, hypothesis: AnyHypothesis) -> Iterator[TriedHypothesis]:
     if isinstance(hypothesis, FixedHypothesis):
         if outcome := situation.tried(hypothesis.change):
-            yield Result(hypothesis, hypothesis.change, outcome, hypothesis.prior)
+            yield TriedHypothesis(hypothesis, hypothesis.change, outcome, hypothesis.prior)
     elif found := fitted(situation, hypothesis):
         if hypothesis.simpler and situation.is_resolved_by(found.outcome):
             yield from _results(situation, hypothesis.simpler(found.implied.values))
@@ -218,12 +220,16 @@ def _results(situation: Situation, hypothesis: AnyHypothesis) -> Iterator[Result
             yield from _rounded(situation, hypothesis, found)
 
 
-def _estimate(fit: FittedHypothesis, implied: Implied, outcome: Outcome, share: float) -> Result:
+def _estimate(
+    fit: FittedHypothesis, implied: Implied, outcome: Recomparison, share: float
+) -> TriedHypothesis:
     change = fit.change(implied.values)
-    return Result(fit, change, outcome, fit.prior * share, implied)
+    return TriedHypothesis(fit, change, outcome, fit.prior * share, implied)
 
 
-def _unbounded(situation: Situation, fit: FittedHypothesis, found: Fitted) -> Result | None:
+def _unbounded(
+    situation: Situation, fit: FittedHypothesis, found: FitResult
+) -> TriedHypothesis | None:
     """The result without an upper limit, if every higher value does as well, as with a cap."""
     implied = found.implied
     if implied.values[0] < fit.start[0] or not situation.is_resolved_by(found.outcome):
@@ -235,7 +241,9 @@ def _unbounded(situation: Situation, fit: FittedHypothesis, found: Fitted) -> Re
     return _estimate(fit, replace(implied, most=np.array([np.inf])), found.outcome, _SHARE_BEYOND)
 
 
-def _rounded(situation: Situation, fit: FittedHypothesis, found: Fitted) -> Iterator[Result]:
+def _rounded(
+    situation: Situation, fit: FittedHypothesis, found: FitResult
+) -> Iterator[TriedHypothesis]:
     """Yields the roundest values that do as well. Hitting one is evidence, as few are round."""
     implied = found.implied
     value, width = float(implied.values[0]), float(implied.most[0] - implied.least[0])

@@ -17,7 +17,7 @@ _MOST_UNSEEN = 5  # days
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class Recomparison:
     """The comparison after a change."""
 
     change: Change
@@ -39,7 +39,7 @@ class Outcome:
         return float(np.abs(found.difference[found.broken]).sum() + 10 * found.tick * missing)
 
 
-def outcome_of(replica: Replica, change: Change, until: dt.date) -> Outcome | None:
+def outcome_of(replica: Replica, change: Change, until: dt.date) -> Recomparison | None:
     found = replica.found
     unchanged = change is NO_CHANGE and until == as_date(found.calculation.days[-1])
     if (tried := found if unchanged else replica.compared(change, until)) is None:
@@ -47,7 +47,9 @@ def outcome_of(replica: Replica, change: Change, until: dt.date) -> Outcome | No
     rounded = tried.calculation.definition.carry == "rounded"
     rounds_daily = rounded and replica.dependence.chains_daily and not found.tolerance
     holds_bonds = replica.bonds is not None
-    return Outcome(change, Ratios(tried, rounds_daily or tried.possible is not None, holds_bonds))
+    return Recomparison(
+        change, Ratios(tried, rounds_daily or tried.possible is not None, holds_bonds)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,7 @@ class Situation:
     """One break, with the causes of the earlier ones already allowed for."""
 
     replica: Replica
-    before: Outcome  # up to `until`
+    before: Recomparison  # up to `until`
     target: Break
     until: dt.date
 
@@ -105,10 +107,10 @@ class Situation:
             return _MOST_UNSEEN
         return min(int(rows[at] - rows[at - 1]) - 1 + (self.confirmed == 0), _MOST_UNSEEN)
 
-    def tried(self, change: Change) -> Outcome | None:
+    def tried(self, change: Change) -> Recomparison | None:
         return outcome_of(self.replica, self.before.change + change, self.until)
 
-    def is_resolved_by(self, outcome: Outcome) -> bool:
+    def is_resolved_by(self, outcome: Recomparison) -> bool:
         """Whether the break is gone, and the official levels as a whole are likelier."""
         if self.before.breaks.listed[0] == self.target and not self.definition.anchor:
             found = outcome.found

@@ -10,9 +10,9 @@ from indexcore.arrays import as_days
 from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.breaks import Break
 from indexcore.control.diagnosis.discrepancy import Discrepancy
-from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Evidence
-from indexcore.control.diagnosis.search import Result, Search
-from indexcore.control.diagnosis.situation import Outcome
+from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Support
+from indexcore.control.diagnosis.search import Search, TriedHypothesis
+from indexcore.control.diagnosis.situation import Recomparison
 from indexcore.control.findings import Cause
 from indexcore.english import counted
 
@@ -30,14 +30,14 @@ class _Reservation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Verdicts:
+class CauseWording:
     """Words the named causes, knowing what all of them together leave."""
 
-    original: Outcome
-    final: Outcome
-    accepted: Sequence[Result]
+    original: Recomparison
+    final: Recomparison
+    accepted: Sequence[TriedHypothesis]
 
-    def removes(self, search: Search, result: Result) -> float:
+    def removes(self, search: Search, result: TriedHypothesis) -> float:
         """The share of the whole difference that a change removes."""
         removed = search.situation.before.distance - result.outcome.distance
         share = removed / (max(self.original.distance, search.situation.before.distance) or 1)
@@ -49,7 +49,7 @@ class Verdicts:
         gap = abs(self.final.found.difference[target.at])
         return round(min(gap / (self.original.distance or 1), 1), 4)
 
-    def named(self, search: Search, result: Result, *, ties: bool = True) -> Cause:
+    def named(self, search: Search, result: TriedHypothesis, *, ties: bool = True) -> Cause:
         """The cause for a change that removes its break."""
         day, found = search.situation.day, result.outcome.found
         least = max(result.probability, 0.2) * _WORTH_NAMING
@@ -80,7 +80,7 @@ class Verdicts:
             date=str(day),
         )
 
-    def partial(self, search: Search, result: Result) -> Cause:
+    def partial(self, search: Search, result: TriedHypothesis) -> Cause:
         """The cause for a change that leaves its break, but removes much of the difference."""
         removes, found = self.removes(search, result), result.outcome.found
         left = counted(int(found.broken.sum()) + len(found.official_only), "day")
@@ -103,11 +103,11 @@ class Verdicts:
         )
 
     def _reservations(
-        self, search: Search, result: Result, has_rivals: bool
+        self, search: Search, result: TriedHypothesis, has_rivals: bool
     ) -> Iterator[_Reservation]:
         """Yields each reason not to say "explains". The user is told the first."""
         situation, hypothesis, target = search.situation, result.hypothesis, search.situation.target
-        evidence = Evidence(situation, result)
+        evidence = Support(situation, result)
         accepted = any(result is each for each in self.accepted)
         left = (self.final if accepted else result.outcome).breaks.listed
         is_certain = accepted and result.probability - result.on_either_side >= BEYOND_DOUBT
@@ -149,7 +149,7 @@ class Verdicts:
                 yield _Reservation("so would a wrong official level")
             yield _Reservation("the gap is too small to rule out a cause that was not tried")
 
-    def _may_approximate_another(self, result: Result) -> bool:
+    def _may_approximate_another(self, result: TriedHypothesis) -> bool:
         """Whether a fitted parameter leaves a small gap open, or another one absorbs that gap."""
         parameters = [each for each in self.accepted if each.hypothesis.kind == "parameter"]
         fitted = any(each.fitted_values for each in parameters)

@@ -51,7 +51,7 @@ class Moved:
 
 
 @dataclass(frozen=True)
-class Break:
+class ListedBreak:
     date: dt.date
     replica: float | None
     official: float | None
@@ -78,7 +78,7 @@ class Outcome:
     first_break: dt.date | None = None  # that is open
     causes: tuple[Cause, ...] = ()
     unexplained: str = ""
-    breaks: tuple[Break, ...] = ()
+    breaks: tuple[ListedBreak, ...] = ()
     revisions: tuple[Revision, ...] = ()
     revised: int = 0  # values; more than `revisions` lists, if there are thousands
     moved: Moved | None = None

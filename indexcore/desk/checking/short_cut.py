@@ -13,7 +13,7 @@ from indexcore.arrays import as_date, as_day
 from indexcore.control.resuming import Resumption, resumption
 from indexcore.desk.checking.case import Case, Received, market_data
 from indexcore.desk.journal import series, tables
-from indexcore.desk.journal.database import Journal
+from indexcore.desk.journal.database import JournalFile
 from indexcore.desk.journal.levels import KnownLevels, read_levels
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.common.calculation import Calculation
@@ -25,7 +25,7 @@ _RENEWED_AFTER = dt.timedelta(20)
 
 
 def known_levels(
-    journal: Journal, entry: str, run: int, case: Case, received: Received
+    journal: JournalFile, entry: str, run: int, case: Case, received: Received
 ) -> KnownLevels | None:
     """Those that an earlier run has left, under the same rules."""
     rules = ShortCut(case, received).rules

@@ -11,7 +11,7 @@ from indexcore.arrays import as_date
 from indexcore.control.verdict import Verdict
 from indexcore.desk.checking.explanation import advice, remarks, why_it_broke
 from indexcore.desk.checking.index_check import IndexCheck
-from indexcore.desk.checking.outcome import RECENT_DAYS, Break, Diagnosis, Moved, Outcome
+from indexcore.desk.checking.outcome import RECENT_DAYS, Diagnosis, ListedBreak, Moved, Outcome
 from indexcore.desk.journal.feeds import Revision
 from indexcore.errors import InputError
 from indexcore.formulas.rounding import round_half_away
@@ -72,14 +72,14 @@ def _query(files: "Comparison", simulated: bool) -> str:
     return query(files, simulated=simulated)
 
 
-def _breaks(check: IndexCheck) -> tuple[Break, ...]:
+def _breaks(check: IndexCheck) -> tuple[ListedBreak, ...]:
     verdict = check.verdict
 
-    def on(day: dt.date) -> Break:
-        return Break(day, verdict.replica_on(day), verdict.official_on(day))
+    def on(day: dt.date) -> ListedBreak:
+        return ListedBreak(day, verdict.replica_on(day), verdict.official_on(day))
 
     drifted = list(verdict.adjusted.drifted)
-    accepted: list[Break] = []
+    accepted: list[ListedBreak] = []
     for each in sorted(check.case.acceptances, key=lambda each: each.date, reverse=True):
         if verdict.basis(each.date) == "accepted":
             own = tuple(day for day in drifted if day > each.date)

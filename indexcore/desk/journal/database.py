@@ -105,7 +105,7 @@ class Additions:
         return self.document(as_json(content).encode())
 
 
-class Journal:
+class JournalFile:
     """`select` sees only what earlier commands have recorded."""
 
     def __init__(self, connection: sqlite3.Connection, path: Path, version: int = FORMAT) -> None:
@@ -153,7 +153,7 @@ class Journal:
 
 
 @contextmanager
-def reading(folder: Path) -> Iterator[Journal]:
+def reading(folder: Path) -> Iterator[JournalFile]:
     """A desk that has never run has an empty journal, and gets no file from this."""
     path = folder / FILE_NAME
     with _connected(path, path.exists()) as connection:
@@ -162,15 +162,15 @@ def reading(folder: Path) -> Iterator[Journal]:
                 connection.execute(
                     f"CREATE TEMP TABLE {table} ({columns})"
                 )  # the file stays as it is
-            yield Journal(connection, path, version)
+            yield JournalFile(connection, path, version)
             return
     with _connected(path, False) as connection:
         _create(connection, _TABLES)
-        yield Journal(connection, path)
+        yield JournalFile(connection, path)
 
 
 @contextmanager
-def writing(folder: Path, upgrade: Callable[[Journal], None]) -> Iterator[Journal]:
+def writing(folder: Path, upgrade: Callable[[JournalFile], None]) -> Iterator[JournalFile]:
     """Holds the desk's one write lock. All that is added in the block is recorded, or none.
 
     A journal of format 1 first gets the newer tables and what `upgrade` adds, in one transaction.
@@ -184,10 +184,10 @@ def writing(folder: Path, upgrade: Callable[[Journal], None]) -> Iterator[Journa
             _create(connection, _SINCE_FORMAT_2 if version else _TABLES)
             with _transaction(connection):
                 if version:
-                    upgrade(Journal(connection, path))
+                    upgrade(JournalFile(connection, path))
             _lock(connection)
         with _transaction(connection):
-            yield Journal(connection, path)
+            yield JournalFile(connection, path)
             progress.report("Writing the journal")
 
 

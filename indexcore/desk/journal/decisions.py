@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from indexcore.control.accepted.continuations import Way
-from indexcore.desk.journal.database import Journal, account, now
+from indexcore.desk.journal.database import JournalFile, account, now
 from indexcore.errors import InputError
 
 NO_LEVEL = 0.0  # as the value of an acceptance: the day is not confirmed, and will not be
@@ -63,7 +63,7 @@ class Decision:
         return f"{self.described()}, by {self.who}: {self.reason}"
 
 
-def read_decisions(journal: Journal, before_run: int | None = None) -> list[Decision]:
+def read_decisions(journal: JournalFile, before_run: int | None = None) -> list[Decision]:
     """Oldest first."""
     rows = journal.select(
         "SELECT action, subject, scope, date, value, reason, person, withdrawn, account, time, "
@@ -79,7 +79,7 @@ def read_decisions(journal: Journal, before_run: int | None = None) -> list[Deci
     ]
 
 
-def in_force(journal: Journal, run: int | None = None) -> list[Decision]:
+def in_force(journal: JournalFile, run: int | None = None) -> list[Decision]:
     latest: dict[tuple[object, ...], Decision] = {}
     for each in read_decisions(journal, run):
         latest.pop(each.target, None)
@@ -87,7 +87,7 @@ def in_force(journal: Journal, run: int | None = None) -> list[Decision]:
     return [each for each in latest.values() if not each.withdrawn]
 
 
-def add_decision(journal: Journal, decision: Decision) -> Decision:
+def add_decision(journal: JournalFile, decision: Decision) -> Decision:
     done = replace(decision, account=decision.account or account(), time=now())
     number = journal.largest("decisions", "decision") + 1
     who = number, journal.last_run(), done.time, done.account, done.person

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from indexcore.arrays import Flags, Integers
-from indexcore.desk.journal.database import Additions, Journal, from_iso, iso, reading
+from indexcore.desk.journal.database import Additions, JournalFile, from_iso, iso, reading
 
 # Only the first three hold inputs. "read" and "dated" are what `desk/dated_files.py` remembers,
 # "span" is the first and last day of a table's part, and "levels" are those of `levels.py`.
@@ -59,7 +59,7 @@ class Revision:
 
 
 @dataclass(frozen=True)
-class Change:
+class FeedChange:
     """What a file holds that the journal does not."""
 
     parts: Sequence[bytes] = ()
@@ -72,7 +72,7 @@ class Change:
 _OF_FEED = "WHERE source = ? AND kind = ? AND name = ? AND run > ? AND run <= ? ORDER BY run"
 
 
-def read_deliveries(journal: Journal, feed: FeedName, run: int) -> list[Delivery]:
+def read_deliveries(journal: JournalFile, feed: FeedName, run: int) -> list[Delivery]:
     """A part whose span is known stays in the journal, until `contents` is asked for it."""
     spans: dict[tuple[int, int], Span] = {}
     if feed.kind == "table":
@@ -102,14 +102,14 @@ def contents(deliveries: Sequence[Delivery]) -> Iterator[bytes]:
                 yield each.content
 
 
-def read_revisions(journal: Journal, feed: FeedName, after: int, run: int) -> list[Revision]:
+def read_revisions(journal: JournalFile, feed: FeedName, after: int, run: int) -> list[Revision]:
     query = f"SELECT series, date, was, now FROM revisions {_OF_FEED}, number"
     rows = journal.select(query, *feed, after, run)
     return [Revision(series, from_iso(day), was, now) for series, day, was, now in rows]
 
 
 def add_change(
-    additions: Additions, feed: FeedName, run: int, change: Change, simulated: bool
+    additions: Additions, feed: FeedName, run: int, change: FeedChange, simulated: bool
 ) -> list[Delivery]:
     added = []
     for part, content in enumerate(change.parts):

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from indexcore.arrays import Dates, Floats
-from indexcore.desk.journal.database import Additions, Journal, as_json
-from indexcore.desk.journal.feeds import Change, FeedName, add_change
+from indexcore.desk.journal.database import Additions, JournalFile, as_json
+from indexcore.desk.journal.feeds import FeedChange, FeedName, add_change
 from indexcore.log import LogEntry, facts_as_json, facts_from_json
 from indexcore.methodologies.common.definition import Anchor
 
@@ -28,7 +28,9 @@ class KnownLevels:
     override_log: Sequence[LogEntry]
 
 
-def read_levels(journal: Journal, entry: str, before_run: int, rules: str) -> KnownLevels | None:
+def read_levels(
+    journal: JournalFile, entry: str, before_run: int, rules: str
+) -> KnownLevels | None:
     """The latest, if they follow from those rules. So no other release's format is ever read."""
     query = (
         "SELECT run, name, document FROM deliveries WHERE source = ? AND kind = 'levels' "
@@ -51,7 +53,7 @@ def add_levels(additions: Additions, entry: str, known: KnownLevels) -> None:
             for e in known.override_log
         ],
     }
-    change = Change([as_json(content).encode()])
+    change = FeedChange([as_json(content).encode()])
     add_change(additions, FeedName(entry, "levels", known.rules), known.run, change, False)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from indexcore.desk.journal.database import Journal, account, as_json, now
+from indexcore.desk.journal.database import JournalFile, account, as_json, now
 from indexcore.desk.journal.decisions import Decision
 
 Step: TypeAlias = Literal["signed", "approved", "rejected", "lapsed"]
@@ -48,7 +48,7 @@ class Proposal:
         return [each.name for each in self.endorsements if each.step in ("signed", "approved")]
 
 
-def add_proposal(journal: Journal, proposal: Proposal) -> Proposal:
+def add_proposal(journal: JournalFile, proposal: Proposal) -> Proposal:
     decisions = [asdict(each) for each in proposal.decisions]
     text = as_json([proposal.what, decisions, proposal.exceptions, proposal.setups])
     done = replace(proposal, number=journal.largest("proposals") + 1, time=now(), text=text)
@@ -56,16 +56,16 @@ def add_proposal(journal: Journal, proposal: Proposal) -> Proposal:
     return done
 
 
-def endorse(journal: Journal, proposal: Proposal, endorsement: Endorsement) -> Proposal:
+def endorse(journal: JournalFile, proposal: Proposal, endorsement: Endorsement) -> Proposal:
     journal.append("endorsements", [(journal.last_run() + 1, proposal.number, *endorsement)])
     return replace(proposal, endorsements=(*proposal.endorsements, endorsement))
 
 
-def let_lapse(journal: Journal, proposal: Proposal) -> None:
+def let_lapse(journal: JournalFile, proposal: Proposal) -> None:
     endorse(journal, proposal, Endorsement("lapsed", now(), account()))
 
 
-def read_proposals(journal: Journal, run: int | None = None) -> list[Proposal]:
+def read_proposals(journal: JournalFile, run: int | None = None) -> list[Proposal]:
     """Oldest first, as they stand now, or as `run` left them."""
     up_to = "WHERE ?1 IS NULL OR run <= ?1 ORDER BY number"
     endorsements = defaultdict(list)
@@ -86,5 +86,5 @@ def read_proposals(journal: Journal, run: int | None = None) -> list[Proposal]:
     return proposals
 
 
-def pending_proposals(journal: Journal, run: int | None = None) -> list[Proposal]:
+def pending_proposals(journal: JournalFile, run: int | None = None) -> list[Proposal]:
     return [each for each in read_proposals(journal, run) if each.state == "pending"]

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from indexcore.arrays import as_date, as_days
-from indexcore.desk.journal.database import Additions, Journal, as_json
-from indexcore.desk.journal.feeds import Change, FeedName, add_change, read_deliveries
+from indexcore.desk.journal.database import Additions, JournalFile, as_json
+from indexcore.desk.journal.feeds import FeedChange, FeedName, add_change, read_deliveries
 from indexcore.inputs.constituents.statements import Statement
 from indexcore.inputs.model import MarketData, Series
 
@@ -39,7 +39,7 @@ class FileDay(NamedTuple):
 class Shelf:
     """All that one entry has had under one key. A day that is sent again replaces the old."""
 
-    def __init__(self, journal: Journal, entry: str, key: str, run: int) -> None:
+    def __init__(self, journal: JournalFile, entry: str, key: str, run: int) -> None:
         self._name, self._run = FeedName(entry, "files", key), run
         self.since: dt.date | None = None  # the first day for which the desk asked for them
         self.days: dict[tuple[str, dt.date], list[FileDay]] = {}
@@ -63,7 +63,7 @@ class Shelf:
             content = as_json(
                 {"since": since, "days": [each for own in new.values() for each in own]}
             )
-            add_change(additions, self._name, self._run, Change([content.encode()]), False)
+            add_change(additions, self._name, self._run, FeedChange([content.encode()]), False)
         self.since, self.days = since, self.days | new
 
 
@@ -96,7 +96,7 @@ def add_second_source(additions: Additions, data: MarketData) -> list[tuple[str,
     return [(kind, name, additions.document(_packed(own))) for kind, name, own in parts]
 
 
-def read_second_source(journal: Journal, parts: Sequence[Sequence[str]]) -> MarketData:
+def read_second_source(journal: JournalFile, parts: Sequence[Sequence[str]]) -> MarketData:
     found: dict[str, dict[str, list[pd.DataFrame]]] = {"series": {}, "table": {}}
     for kind, name, digest in parts:
         found[kind].setdefault(name, []).append(

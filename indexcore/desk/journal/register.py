@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
-from indexcore.desk.journal.database import Journal, account, as_json, from_iso, now
+from indexcore.desk.journal.database import JournalFile, account, as_json, from_iso, now
 from indexcore.desk.journal.decisions import NO_LEVEL, Decision
 
 Kind: TypeAlias = Literal["break", "missing-level", "input", "setup"]
@@ -101,7 +101,9 @@ def merged(records: Iterable[ExceptionRecord]) -> list[list[ExceptionRecord]]:
     return list(groups.values())
 
 
-def record(journal: Journal, run: int, changed: Iterable[ExceptionRecord]) -> list[ExceptionRecord]:
+def record(
+    journal: JournalFile, run: int, changed: Iterable[ExceptionRecord]
+) -> list[ExceptionRecord]:
     """Adds their present states, as from `run`. New ones get their numbers."""
     time, recorded = now(), []
     last = journal.largest("register", "exception")
@@ -123,7 +125,7 @@ def _row(exception: ExceptionRecord) -> tuple[Any, ...]:
 
 
 def read_exceptions(
-    journal: Journal, run: int | None = None, *, only_open: bool = True
+    journal: JournalFile, run: int | None = None, *, only_open: bool = True
 ) -> list[ExceptionRecord]:
     """Oldest first, as they stand now, or as `run` left them."""
     rows = journal.select(
@@ -154,11 +156,11 @@ def by_entry(exceptions: Sequence[ExceptionRecord]) -> defaultdict[str, list[Exc
     return grouped
 
 
-def add_note(journal: Journal, exception: int, person: str, text: str) -> None:
+def add_note(journal: JournalFile, exception: int, person: str, text: str) -> None:
     journal.append("notes", [(journal.last_run() + 1, exception, now(), account(), person, text)])
 
 
-def read_notes(journal: Journal, run: int | None = None) -> defaultdict[int, list[Note]]:
+def read_notes(journal: JournalFile, run: int | None = None) -> defaultdict[int, list[Note]]:
     """By exception, oldest first."""
     notes = defaultdict(list)
     for exception, time, user, person, text in journal.select(

@@ -4,7 +4,7 @@ import datetime as dt
 import json
 from typing import Any, NamedTuple
 
-from indexcore.desk.journal.database import Journal, from_iso
+from indexcore.desk.journal.database import JournalFile, from_iso
 
 
 class Run(NamedTuple):
@@ -17,7 +17,7 @@ class Run(NamedTuple):
     statuses: str  # "1 break, 5 match"
 
 
-class Result(NamedTuple):
+class RecordedResult(NamedTuple):
     run: int
     position: int  # in desk.toml, from 1
     entry: str  # the same on every morning, wherever the entry then stands
@@ -40,16 +40,16 @@ class Result(NamedTuple):
         return details
 
 
-def read_runs(journal: Journal) -> list[Run]:
+def read_runs(journal: JournalFile) -> list[Run]:
     return [Run(*row) for row in journal.select("SELECT * FROM runs ORDER BY run")]
 
 
-def read_results(journal: Journal, run: int) -> list[Result]:
+def read_results(journal: JournalFile, run: int) -> list[RecordedResult]:
     rows = journal.select("SELECT * FROM results WHERE run = ? ORDER BY position", run)
-    return [Result(*row) for row in rows]
+    return [RecordedResult(*row) for row in rows]
 
 
-def last_runs(journal: Journal, entry: str) -> dict[str, int]:
+def last_runs(journal: JournalFile, entry: str) -> dict[str, int]:
     """By status, the last run in which the entry had it, or 0.
 
     Errors are left out, and so are the runs whose revisions are to be reported again.

@@ -9,7 +9,7 @@ import numpy as np
 from indexcore.arrays import Dates, Floats, Values, as_day
 from indexcore.control.input_changes import series_changes
 from indexcore.desk.journal import feeds
-from indexcore.desk.journal.feeds import NEW, REVISED, WITHDRAWN, Change, Delivery, Revision
+from indexcore.desk.journal.feeds import NEW, REVISED, WITHDRAWN, Delivery, FeedChange, Revision
 from indexcore.inputs.model import Series
 
 # Days from 1970, the value (NaN if withdrawn), and NEW, REVISED or WITHDRAWN.
@@ -40,11 +40,11 @@ def reach(deliveries: Sequence[Delivery]) -> dt.date:
 
 def series_change(
     deliveries: Sequence[Delivery], given: Series, name: str, marked_until: dt.date | None
-) -> Change:
+) -> FeedChange:
     """`marked_until` is the last day on which the file has a marker, such as #N/A, for no value."""
     days = given.dates.astype(np.int64)
     if not deliveries:
-        return Change([_records(days, given.values, NEW).tobytes()])
+        return FeedChange([_records(days, given.values, NEW).tobytes()])
     dates, values = known_values(deliveries)
     known = dates.astype(np.int64)
     last = max(days[-1], as_day(marked_until).astype(np.int64)) if marked_until else days[-1]
@@ -68,7 +68,7 @@ def series_change(
         )
         for n in listed[-feeds.MOST_LISTED :]
     ]
-    return Change([records.tobytes()] if len(records) else [], len(listed), revisions, warnings)
+    return FeedChange([records.tobytes()] if len(records) else [], len(listed), revisions, warnings)
 
 
 def _records(days: Values, values: Values | float, change: Values | int) -> Values:

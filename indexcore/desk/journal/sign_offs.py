@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from indexcore.desk.journal.database import Journal
+from indexcore.desk.journal.database import JournalFile
 
 
 class SignOff(NamedTuple):
@@ -15,11 +15,11 @@ class SignOff(NamedTuple):
     reason: str
 
 
-def read_sign_offs(journal: Journal) -> list[SignOff]:
+def read_sign_offs(journal: JournalFile) -> list[SignOff]:
     query = f"SELECT {', '.join(SignOff._fields)} FROM sign_offs ORDER BY number"
     return [SignOff(*row) for row in journal.select(query)]
 
 
-def add_sign_offs(journal: Journal, sign_offs: Iterable[SignOff]) -> None:
+def add_sign_offs(journal: JournalFile, sign_offs: Iterable[SignOff]) -> None:
     known = set(read_sign_offs(journal))
     journal.append("sign_offs", [each for each in sign_offs if each not in known])

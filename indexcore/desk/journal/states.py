@@ -2,12 +2,12 @@
 
 from typing import Any, Literal, TypeAlias
 
-from indexcore.desk.journal.database import Additions, Journal
+from indexcore.desk.journal.database import Additions, JournalFile
 
 Name: TypeAlias = Literal["coverage", "setups seen", "setups approved", "warnings", "told"]
 
 
-def read_state(journal: Journal, name: Name, run: int | None = None) -> dict[str, Any]:
+def read_state(journal: JournalFile, name: Name, run: int | None = None) -> dict[str, Any]:
     """As it stands now, or as `run` left it. It is empty until it is first written."""
     for (digest,) in journal.select(
         "SELECT document FROM states WHERE name = ?1 AND (?2 IS NULL OR run <= ?2) "
@@ -19,7 +19,7 @@ def read_state(journal: Journal, name: Name, run: int | None = None) -> dict[str
     return {}
 
 
-def write_state(journal: Journal, name: Name, content: dict[str, Any]) -> None:
+def write_state(journal: JournalFile, name: Name, content: dict[str, Any]) -> None:
     """It holds from the run that is under way, or else from the next."""
     additions = Additions()
     digest = additions.json(content)

@@ -12,7 +12,15 @@ import pyarrow as pa
 from indexcore.arrays import Flags, Integers, Values, as_date, as_day
 from indexcore.control.input_changes import TableChanges, key_numbers
 from indexcore.desk.journal import feeds
-from indexcore.desk.journal.feeds import NEW, REVISED, WITHDRAWN, Change, Delivery, Revision, Span
+from indexcore.desk.journal.feeds import (
+    NEW,
+    REVISED,
+    WITHDRAWN,
+    Delivery,
+    FeedChange,
+    Revision,
+    Span,
+)
 from indexcore.desk.journal.gdp_vintages import with_vintages
 from indexcore.english import first_few
 from indexcore.inputs.model import FURTHER_KEYS, TABLE_KEYS
@@ -122,11 +130,11 @@ def table_change(
     given: pd.DataFrame,
     window: Window,
     kept_until: pd.Timestamp | None = None,
-) -> Change:
+) -> FeedChange:
     """A row up to the day `kept_until` is not withdrawn if the files lack it."""
     if known is None:
         parts = list(_packed(given, np.zeros(len(given), np.int8)))
-        return Change(parts, spans=_spans(name, parts))
+        return FeedChange(parts, spans=_spans(name, parts))
     remarks: list[str] = []
     if name == "gdp" and window.known_until is not None and len(given):
         known = known.reindex(columns=given.columns)  # an older journal has no base years
@@ -161,7 +169,7 @@ def table_change(
     revisions.sort(key=lambda each: (each.date or dt.date.min, each.series))
     listed = revisions[-feeds.MOST_LISTED :]
     remarks += filter(None, [warning])
-    return Change(parts, max(count, len(revisions)), listed, remarks, _spans(name, parts))
+    return FeedChange(parts, max(count, len(revisions)), listed, remarks, _spans(name, parts))
 
 
 def _late(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from indexcore.control.doubts import Doubt, input_doubts, merged
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.journal.register import ExceptionRecord, shared_key
-from indexcore.desk.register.levels import Account
+from indexcore.desk.register.levels import EntryAccount
 from indexcore.desk.register.second_source import seconded
 
 
@@ -24,7 +24,7 @@ class Doubted(NamedTuple):
     seconded: Sequence[ExceptionRecord] = ()  # what a second source shows
 
 
-def doubted(account: Account, check: IndexCheck) -> Doubted:
+def doubted(account: EntryAccount, check: IndexCheck) -> Doubted:
     """`account` is the index's before this check."""
     history, day, coverage = check.verdict.history, check.case.day, account.coverage
     doubts = input_doubts(history, day, after=coverage.last_day if coverage else None)

@@ -40,7 +40,7 @@ _NAMED = 3
 
 
 @dataclass(frozen=True)
-class Account:
+class EntryAccount:
     """Where one desk entry stands."""
 
     entry: str
@@ -56,8 +56,8 @@ class Account:
 
 
 def after_a_check(
-    account: Account, check: IndexCheck, diagnosis: Diagnosis, restated: Sequence[dt.date]
-) -> Account:
+    account: EntryAccount, check: IndexCheck, diagnosis: Diagnosis, restated: Sequence[dt.date]
+) -> EntryAccount:
     """`restated` are the days whose official level has changed since the last check."""
     account = _begun(account, check.case)
     if not check.has_started:
@@ -65,7 +65,7 @@ def after_a_check(
     return _Reckoning(account, check, diagnosis).account(as_days(restated))
 
 
-def after_an_error(account: Account, case: Case) -> Account:
+def after_an_error(account: EntryAccount, case: Case) -> EntryAccount:
     """The days that could not be checked are owed all the same."""
     account, last = _begun(account, case), _last_owed(case)
     assert account.coverage
@@ -78,8 +78,8 @@ def after_an_error(account: Account, case: Case) -> Account:
 
 
 def with_skipped_days_held(
-    account: Account, rules: Definition, schedule: Schedule, day: dt.date
-) -> Account:
+    account: EntryAccount, rules: Definition, schedule: Schedule, day: dt.date
+) -> EntryAccount:
     """The days before `day` that nobody has checked stay owed under the set-up that they had."""
     assert account.coverage
     calendar, last = rules.calendar(), min(day, dt.date.today()) - dt.timedelta(1)
@@ -88,7 +88,7 @@ def with_skipped_days_held(
     return replace(account, coverage=account.coverage.marked(skipped, HELD))
 
 
-def after_its_removal(account: Account, accepted: Sequence[dt.date]) -> Account:
+def after_its_removal(account: EntryAccount, accepted: Sequence[dt.date]) -> EntryAccount:
     """No later run can confirm the days that were held."""
     if account.coverage is None:
         return account
@@ -99,7 +99,7 @@ def after_its_removal(account: Account, accepted: Sequence[dt.date]) -> Account:
     return _with_missing(account, owed, "removed", said)
 
 
-def _with_missing(account: Account, days: Dates, code: str, summary: str) -> Account:
+def _with_missing(account: EntryAccount, days: Dates, code: str, summary: str) -> EntryAccount:
     new = [
         ExceptionRecord("missing-level", account.entry, account.label, day, code, summary)
         for day in days.tolist()
@@ -112,20 +112,20 @@ def _last_owed(case: Case) -> dt.date:
     return min(case.day, dt.date.today())
 
 
-def _begun(account: Account, case: Case) -> Account:
+def _begun(account: EntryAccount, case: Case) -> EntryAccount:
     if account.coverage:
         return account
     first = case.definition.calendar().shift(as_day(_last_owed(case)) + DAY, -1)
     return replace(account, coverage=Coverage(as_date(first)))
 
 
-def _dealt_with(account: Account, case: Case) -> Dates:
+def _dealt_with(account: EntryAccount, case: Case) -> Dates:
     return as_days([each.date for each in account.open] + [each.date for each in case.acceptances])
 
 
 @dataclass(frozen=True)
 class _Reckoning:
-    before: Account
+    before: EntryAccount
     check: IndexCheck
     diagnosis: Diagnosis
 
@@ -144,7 +144,7 @@ class _Reckoning:
         days = np.setdiff1d(self.verdict.confirmed, as_days(list(self._lacking)))
         return days[days != as_day(self.check.case.day)] if self.check.received.absent else days
 
-    def account(self, restated: Dates) -> Account:
+    def account(self, restated: Dates) -> EntryAccount:
         case, verdict, coverage = self.check.case, self.verdict, self.before.coverage
         assert coverage
         last = _last_owed(case)
@@ -169,7 +169,7 @@ class _Reckoning:
         after = replace(self.before, coverage=coverage, exceptions=(*known, *breaks, *missing))
         return self._with_later_days(after, restated)
 
-    def _with_later_days(self, after: Account, restated: Dates) -> Account:
+    def _with_later_days(self, after: EntryAccount, restated: Dates) -> EntryAccount:
         """A run for a past day cannot confirm a later level that has changed, or that was held."""
         case, coverage = self.check.case, self.before.coverage
         assert coverage

@@ -23,7 +23,7 @@ _ADVICE = {
 
 
 @dataclass(frozen=True)
-class Line:
+class OpenLine:
     id: str  # of the first exception
     kind: str
     labels: Sequence[str]
@@ -58,7 +58,7 @@ class Line:
         return _ADVICE[PENDING if self.kind == "setup" and self.fails else self.kind]
 
 
-def grouped_lines(standing: Standing) -> list[Line]:
+def grouped_lines(standing: Standing) -> list[OpenLine]:
     """Worst first: by kind, and then the largest and the oldest."""
     of_an_index = _groups((e, (e.entry, *_fault(e))) for e in standing.exceptions)
     alike: defaultdict[Hashable, list[ExceptionRecord]] = defaultdict(list)
@@ -69,7 +69,7 @@ def grouped_lines(standing: Standing) -> list[Line]:
     return _ordered([*(_line(standing, each) for each in alike.values()), *_pending(standing)])
 
 
-def single_lines(standing: Standing, *, worst_first: bool = True) -> list[Line]:
+def single_lines(standing: Standing, *, worst_first: bool = True) -> list[OpenLine]:
     """One for each exception and each pending decision; if not worst first, then oldest first."""
     lines = [*(_line(standing, [each]) for each in standing.exceptions), *_pending(standing)]
     return _ordered(lines) if worst_first else lines
@@ -86,15 +86,15 @@ def _groups(keyed: Iterable[tuple[ExceptionRecord, Hashable]]) -> list[list[Exce
     return list(groups.values())
 
 
-def _ordered(lines: list[Line]) -> list[Line]:
-    def rank(line: Line) -> tuple[bool, int, float, int]:
+def _ordered(lines: list[OpenLine]) -> list[OpenLine]:
+    def rank(line: OpenLine) -> tuple[bool, int, float, int]:
         size = abs(line.basis_points or 0)
         return not line.fails, _WORST_FIRST.index(line.kind), -size, -(line.age or 0)
 
     return sorted(lines, key=rank)
 
 
-def _line(standing: Standing, group: Sequence[ExceptionRecord]) -> Line:
+def _line(standing: Standing, group: Sequence[ExceptionRecord]) -> OpenLine:
     first = group[0]
     said = [first.summary]
     if later := sorted({each.date for each in group} - {first.date}):
@@ -108,7 +108,7 @@ def _line(standing: Standing, group: Sequence[ExceptionRecord]) -> Line:
     elif first.state == "accepted":
         said.insert(0, f"Accepted by {first.accepted_by} ({first.reason}).")
     sized = [each for each in group if each.basis_points is not None]
-    return Line(
+    return OpenLine(
         first.id,
         first.kind,
         list(dict.fromkeys(label for each in group for label in each.labels)),
@@ -122,13 +122,13 @@ def _line(standing: Standing, group: Sequence[ExceptionRecord]) -> Line:
     )
 
 
-def _pending(standing: Standing) -> list[Line]:
+def _pending(standing: Standing) -> list[OpenLine]:
     lines = []
     for each in standing.pending:
         signed = "".join(f" {name} has signed it." for name in each.signers)
         labels = list(dict.fromkeys(one.subject for one in each.decisions)) or ["The desk"]
         day = min((one.date for one in each.decisions), default=None)
-        lines.append(Line(each.id, PENDING, labels, day, None, each.what + signed))
+        lines.append(OpenLine(each.id, PENDING, labels, day, None, each.what + signed))
     return lines
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
 
-from indexcore.desk.journal.database import Journal
+from indexcore.desk.journal.database import JournalFile
 from indexcore.desk.journal.proposals import Proposal, add_proposal, let_lapse, pending_proposals
 from indexcore.desk.journal.register import ExceptionRecord, record
 from indexcore.desk.register.setups import (
@@ -23,7 +23,7 @@ _CHANGES_NAMED, _INDICES_NAMED = 10, 5
 
 
 def review(
-    journal: Journal,
+    journal: JournalFile,
     present: Mapping[str, Setup],
     rules: Mapping[str, Definition],
     holidays: Mapping[str, Sequence[str]],

@@ -7,7 +7,7 @@ from dataclasses import replace
 from indexcore.arrays import as_date
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.journal.register import ExceptionRecord, shared_key
-from indexcore.desk.register.levels import Account
+from indexcore.desk.register.levels import EntryAccount
 
 DIFFERS, LATE = "second-source", "second-source-late"
 
@@ -15,7 +15,7 @@ _MOST_A_MORNING = 10
 
 
 def seconded(
-    account: Account, check: IndexCheck
+    account: EntryAccount, check: IndexCheck
 ) -> tuple[list[ExceptionRecord], list[ExceptionRecord]]:
     """What is found this morning, and the open ones that are mended. `account` is from before."""
     compared, files = check.received.compared, check.verdict.files
@@ -43,7 +43,7 @@ def seconded(
     return [*new[:_MOST_A_MORNING], *(e for e in new[_MOST_A_MORNING:] if e.code == LATE)], mended
 
 
-def _differing(account: Account, check: IndexCheck) -> Iterator[ExceptionRecord]:
+def _differing(account: EntryAccount, check: IndexCheck) -> Iterator[ExceptionRecord]:
     """Only what could move a published level counts, since two vendors seldom agree on bonds."""
     from indexcore.control.constituents.wording import described
 
@@ -55,7 +55,7 @@ def _differing(account: Account, check: IndexCheck) -> Iterator[ExceptionRecord]
 
 
 def _record(
-    account: Account, check: IndexCheck, code: str, subject: str, day: dt.date, summary: str
+    account: EntryAccount, check: IndexCheck, code: str, subject: str, day: dt.date, summary: str
 ) -> ExceptionRecord:
     return ExceptionRecord(
         *("input", account.entry, account.label, day, code, summary),

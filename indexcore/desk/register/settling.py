@@ -5,26 +5,26 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from indexcore.desk import recording
-from indexcore.desk.journal.database import Journal
+from indexcore.desk.journal.database import JournalFile
 from indexcore.desk.journal.decisions import in_force
 from indexcore.desk.journal.proposals import let_lapse, pending_proposals
 from indexcore.desk.journal.register import ExceptionRecord, by_entry, read_exceptions, record
 from indexcore.desk.journal.states import read_state, write_state
 from indexcore.desk.register.coverage import Coverage, Schedule
 from indexcore.desk.register.doubts import Doubted, new_doubts
-from indexcore.desk.register.levels import Account, after_its_removal, with_skipped_days_held
+from indexcore.desk.register.levels import EntryAccount, after_its_removal, with_skipped_days_held
 from indexcore.desk.register.second_source import unknown
 from indexcore.desk.register.setups import read_setups, recorded_rules
 
 
-def read_accounts(journal: Journal) -> dict[str, Account]:
+def read_accounts(journal: JournalFile) -> dict[str, EntryAccount]:
     """Of every entry that the desk has ever checked."""
     every, setups = read_exceptions(journal), read_setups(journal, "setups seen")
     levels, doubts = by_entry(every), defaultdict[str, list[ExceptionRecord]](list)
     for each in every:
         doubts[each.entry] += [each] * (each.kind == "input")
     return {
-        entry: Account(
+        entry: EntryAccount(
             entry,
             setups[entry].label,
             Coverage.from_json(content),
@@ -36,11 +36,11 @@ def read_accounts(journal: Journal) -> dict[str, Account]:
 
 
 def before_a_change(
-    journal: Journal,
-    accounts: Mapping[str, Account],
+    journal: JournalFile,
+    accounts: Mapping[str, EntryAccount],
     schedules: Mapping[str, Schedule],
     day: dt.date,
-) -> dict[str, Account]:
+) -> dict[str, EntryAccount]:
     """`schedules` are those of today's entries. A removal or a new one excuses no earlier day."""
     held = {
         entry: with_skipped_days_held(accounts[entry], recorded_rules(journal, setup), was, day)
@@ -52,9 +52,9 @@ def before_a_change(
 
 
 def settle(
-    journal: Journal,
-    before: Mapping[str, Account],
-    checked: Sequence[Account],
+    journal: JournalFile,
+    before: Mapping[str, EntryAccount],
+    checked: Sequence[EntryAccount],
     doubts: Sequence[Doubted],
 ) -> None:
     """`checked` are the accounts of the indices that are on the desk, after their check."""
@@ -77,7 +77,7 @@ def settle(
     _end_needless_proposals(journal, {each.number: each for each in now})
 
 
-def _end_needless_proposals(journal: Journal, levels: Mapping[int, ExceptionRecord]) -> None:
+def _end_needless_proposals(journal: JournalFile, levels: Mapping[int, ExceptionRecord]) -> None:
     """An acceptance lapses if its level has since been confirmed, or has changed."""
     for proposal in pending_proposals(journal):
         own = [levels[number] for number in proposal.exceptions if number in levels]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, NamedTuple
 
-from indexcore.desk.journal.database import Journal
+from indexcore.desk.journal.database import JournalFile
 from indexcore.desk.journal.states import read_state, write_state
 from indexcore.desk.register.coverage import SCHEDULES
 from indexcore.methodologies import catalogue
@@ -63,16 +63,16 @@ def _of_approvers(was: Mapping[str, str], now: Mapping[str, str]) -> str:
 Which = Literal["setups seen", "setups approved"]
 
 
-def read_setups(journal: Journal, which: Which) -> dict[str, Setup]:
+def read_setups(journal: JournalFile, which: Which) -> dict[str, Setup]:
     return {entry: Setup.from_json(each) for entry, each in read_state(journal, which).items()}
 
 
-def write_setups(journal: Journal, which: Which, setups: Mapping[str, Setup]) -> None:
+def write_setups(journal: JournalFile, which: Which, setups: Mapping[str, Setup]) -> None:
     write_state(journal, which, {entry: asdict(each) for entry, each in setups.items()})
 
 
 def changes(
-    journal: Journal, was: Setup, now: Setup, rules: Definition | None = None
+    journal: JournalFile, was: Setup, now: Setup, rules: Definition | None = None
 ) -> Iterator[SetupChange]:
     """`rules` is the definition of `now`, where the journal may not have it yet."""
     if was.removed != now.removed:
@@ -100,7 +100,7 @@ def _names(rules: Definition) -> dict[str, str]:
     return {key: text for key, text in (own | others).items() if text}
 
 
-def recorded_rules(journal: Journal, setup: Setup) -> Definition:
+def recorded_rules(journal: JournalFile, setup: Setup) -> Definition:
     text = journal.document(setup.definition).decode()
     return catalogue.from_toml(text, f"The definition of {setup.label} in {journal.path}")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from indexcore.desk.journal.database import Journal, from_iso, iso
+from indexcore.desk.journal.database import JournalFile, from_iso, iso
 from indexcore.desk.journal.proposals import Proposal, pending_proposals
 from indexcore.desk.journal.register import (
     ExceptionRecord,
@@ -102,7 +102,9 @@ def _as_one(group: Sequence[ExceptionRecord]) -> ExceptionRecord:
     return replace(first, others=tuple(each.label for each in others), **levels)
 
 
-def read_standing(journal: Journal, run: int | None = None, *, only_open: bool = True) -> Standing:
+def read_standing(
+    journal: JournalFile, run: int | None = None, *, only_open: bool = True
+) -> Standing:
     ((day,),) = journal.select(
         "SELECT max(last_date) FROM runs WHERE (?1 IS NULL OR run <= ?1) "
         "AND last_date <= date(time)",  # a slip in --date ages nothing

@@ -10,8 +10,8 @@ from indexcore.desk import upgrading
 from indexcore.desk.checking.outcome import NOT_EXACT, shown_status
 from indexcore.desk.desk_file import desk_folder
 from indexcore.desk.journal import database
-from indexcore.desk.journal.database import Journal, from_iso
-from indexcore.desk.journal.runs import Result, Run, read_results
+from indexcore.desk.journal.database import JournalFile, from_iso
+from indexcore.desk.journal.runs import RecordedResult, Run, read_results
 from indexcore.desk.journal.sign_offs import SignOff, add_sign_offs
 from indexcore.desk.register.lines import single_lines
 from indexcore.desk.register.standing import read_standing
@@ -84,7 +84,7 @@ def record_signatures(desk: str | os.PathLike[str], run: int, report: Package) -
     return []
 
 
-def _run_of(book: Opened, journal: Journal) -> Run:
+def _run_of(book: Opened, journal: JournalFile) -> Run:
     number, time = book.stamp.one(sheets.RUN_ITEM)
     run = find_run(journal, f"{number:.0f}" if isinstance(number, float) else number)
     if run.time != time:
@@ -111,7 +111,7 @@ def _rows(book: Opened, sheet: str) -> list[defaultdict[str, Any]]:
 
 
 def _unlike_the_results(
-    rows: Sequence[Mapping[str, Any]], results: Sequence[Result], run: Run, version: int
+    rows: Sequence[Mapping[str, Any]], results: Sequence[RecordedResult], run: Run, version: int
 ) -> Iterator[str]:
     day = "Date" if version > 1 else "Day"
     shown = {r["Index"]: (str(r[day]), r["Status"], r["Replica"], r["Official"]) for r in rows}
@@ -131,7 +131,7 @@ def _unlike_the_results(
 
 
 def _unlike_the_register(
-    rows: Sequence[Mapping[str, Any]], journal: Journal, run: Run
+    rows: Sequence[Mapping[str, Any]], journal: JournalFile, run: Run
 ) -> Iterator[str]:
     lines = single_lines(read_standing(journal, run.run))[:MOST_ROWS]
     recorded = {each.id: (each.kind, each.points or "") for each in lines}

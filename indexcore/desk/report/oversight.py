@@ -6,7 +6,7 @@ from typing import Any
 from openpyxl.worksheet.worksheet import Worksheet
 
 from indexcore.desk.journal.register import KINDS
-from indexcore.desk.oversight import FATES, Period
+from indexcore.desk.oversight import FATES, OversightPeriod
 from indexcore.desk.report import sheets
 from indexcore.desk.report.listings import MOST_ROWS, colour_status, listing, signed_format
 from indexcore.english import counted, first_few
@@ -23,7 +23,7 @@ _AGES = {"Same day": (0, 0), "1 to 3 days": (1, 3), "4 to 10 days": (4, 10), "Ol
 _COLUMNS = 8
 
 
-def oversight_book(period: Period) -> Finished:
+def oversight_book(period: OversightPeriod) -> Finished:
     title = f"Oversight report, {period.first} to {period.last}"
     writer = Writer(empty_book(), title, period.simulated)
     purpose = "What the desk's journal holds on the levels of these days."
@@ -43,7 +43,7 @@ def oversight_book(period: Period) -> Finished:
     return sealed_book(writer, title)
 
 
-def _summary(sheet: Worksheet, period: Period) -> None:
+def _summary(sheet: Worksheet, period: OversightPeriod) -> None:
     set_widths(sheet, [30, *[14] * (_COLUMNS - 1)])
     sheet.page_setup.fitToHeight = 1
     first, last = HEADING_ROW + 1, HEADING_ROW + max(len(period.days), 1)
@@ -103,7 +103,7 @@ def _block(
     return top + len(rows) + 2
 
 
-def _days(writer: Writer, period: Period) -> None:
+def _days(writer: Writer, period: OversightPeriod) -> None:
     headings = {"Date": 13.0} | dict.fromkeys(_LEVELS, 19.0)
     headings |= {"Runs": 12, "Preparer": 18, "Reviewer": 18, "Why it is not signed off": 44}
     rows = [
@@ -117,7 +117,7 @@ def _days(writer: Writer, period: Period) -> None:
     listing(writer, _DAYS, purpose, headings, rows, (2, 3, 4, 5), whole=True)
 
 
-def _exceptions(writer: Writer, period: Period) -> None:
+def _exceptions(writer: Writer, period: OversightPeriod) -> None:
     headings = {"Id": 8.0, "Index": 15, "Date": 13, "Kind": 14, "State": 11, "Age in days": 13}
     headings |= {"Points": 11, "Basis points": 14, "What was found": 56, "Reason and notes": 48}
     listed, rows = period.standing.exceptions, []
@@ -137,7 +137,7 @@ def _exceptions(writer: Writer, period: Period) -> None:
         sheet.cell(row, 8).number_format = signed_format(2)
 
 
-def _decisions(writer: Writer, period: Period) -> None:
+def _decisions(writer: Writer, period: OversightPeriod) -> None:
     rows = [
         (each.time, each.described() + ".", each.proposer, each.approver, "recorded", each.reason)
         for each in period.decisions

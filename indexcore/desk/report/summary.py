@@ -7,7 +7,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from indexcore.desk.checking.outcome import Outcome, tally
 from indexcore.desk.journal.runs import Run
-from indexcore.desk.register.lines import Line, grouped_lines, headline
+from indexcore.desk.register.lines import OpenLine, grouped_lines, headline
 from indexcore.desk.register.standing import Standing
 from indexcore.desk.report.listings import colour_status, signed_format
 from indexcore.desk.report.sheets import EXCEPTIONS, INDICES, SUMMARY
@@ -60,7 +60,7 @@ def write_summary(writer: Writer, run: Run, ordered: Sequence[Outcome], standing
 
 
 def _headline(
-    ordered: Sequence[Outcome], standing: Standing, lines: Sequence[Line]
+    ordered: Sequence[Outcome], standing: Standing, lines: Sequence[OpenLine]
 ) -> tuple[str, str]:
     """With the status or kind whose colour it takes."""
     errors = sum(each.status == "error" for each in ordered)
@@ -90,7 +90,7 @@ def _headings(sheet: Worksheet, above: int, title: str, headings: Sequence[str])
     return row
 
 
-def _write_open(sheet: Worksheet, row: int, line: Line, advice: str) -> None:
+def _write_open(sheet: Worksheet, row: int, line: OpenLine, advice: str) -> None:
     named = line.indices, line.kind, line.date, line.id, line.age
     values = *named, line.points, line.basis_points, _cut(line.text, EXCEPTIONS), advice
     places = line.largest.decimals if line.largest else 2

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from indexcore.arrays import Floats
-from indexcore.inputs.formats.sheet import Column
+from indexcore.inputs.formats.sheet import InputColumn
 
 _MOST_DECIMALS = 14
 _FEW_VALUES = 5  # fewer different ones do not show whether trailing zeros were dropped
@@ -15,7 +15,7 @@ _LARGE = 9999.99  # above it, a value may well have no decimals
 _IN_PERCENT_ABOVE = {"weight": 1, "volatility": 1, "exposure": 10}  # so 87 is as exact as 87%
 
 
-def rounding_errors(column: Column, values: Floats, field: str) -> Floats:
+def rounding_errors(column: InputColumn, values: Floats, field: str) -> Floats:
     """Half of the last printed digit of each value.
 
     Many programs drop trailing zeros, so 107.5 beside 106.59 stands for 107.50. A column is
@@ -50,7 +50,7 @@ def needed_decimals(values: Floats) -> Floats:
     return np.where(whole.any(axis=1), whole.argmax(axis=1), _MOST_DECIMALS).astype(float)
 
 
-def _printed_decimals(column: Column, values: Floats) -> Floats:
+def _printed_decimals(column: InputColumn, values: Floats) -> Floats:
     """From a cell's digits over its value, which holds whatever its marks and signs. Else NaN."""
     if column.text is None:
         return np.full(len(values), np.nan)

@@ -112,7 +112,7 @@ def _forms(heading: Cell) -> tuple[str, str]:
 
 
 @dataclass(frozen=True)
-class Header:
+class StatementHeader:
     row: int
     columns: Mapping[str, int] = field(default_factory=dict)
     across: Mapping[tuple[str, str], int] = field(default_factory=dict)  # by series and field
@@ -133,7 +133,7 @@ class Header:
         return sorted({*self.columns.values(), *self.across.values()})
 
 
-def find_header(sheet: Sheet, vocabulary: Vocabulary, entry: Entry) -> Header | None:
+def find_header(sheet: Sheet, vocabulary: Vocabulary, entry: Entry) -> StatementHeader | None:
     """The row that names the most columns."""
     known = vocabulary.headings.keys()
     if unknown := [name for name in (*entry.columns, *entry.constants) if name not in known]:
@@ -156,7 +156,7 @@ def find_header(sheet: Sheet, vocabulary: Vocabulary, entry: Entry) -> Header | 
     return best
 
 
-def _header(at: int, row: Row, vocabulary: Vocabulary, entry: Entry, place: str) -> Header:
+def _header(at: int, row: Row, vocabulary: Vocabulary, entry: Entry, place: str) -> StatementHeader:
     stated = words.Positions([[shown(cell)] for cell in row], place)
     columns = {name: own[0] for name, how in entry.columns.items() if (own := stated.of(how))}
     unwanted = set(map(key, entry.ignore))
@@ -174,7 +174,7 @@ def _header(at: int, row: Row, vocabulary: Vocabulary, entry: Entry, place: str)
         for position in reversed(free)
         if position not in columns.values() and (named := vocabulary.of_one_series(row[position]))
     }
-    return Header(at, columns, across)
+    return StatementHeader(at, columns, across)
 
 
 def _first(known: Iterable[str], free: Mapping[int, tuple[str, str]]) -> int | None:

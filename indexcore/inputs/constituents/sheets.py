@@ -13,9 +13,9 @@ from indexcore.errors import InputError
 from indexcore.inputs import notes
 from indexcore.inputs.constituents import titles
 from indexcore.inputs.constituents.digits import rounding_errors
-from indexcore.inputs.constituents.headings import LABELS, OF_THE_INDEX, Header, Vocabulary
+from indexcore.inputs.constituents.headings import LABELS, OF_THE_INDEX, StatementHeader, Vocabulary
 from indexcore.inputs.constituents.statements import CASH, INDEX, Statement, error_of
-from indexcore.inputs.formats.sheet import Column, Sheet, column_of
+from indexcore.inputs.formats.sheet import InputColumn, Sheet, column_of
 from indexcore.inputs.parsing.cells import (
     Cell,
     as_cell,
@@ -64,7 +64,12 @@ class SheetReader:
     """`names` are the keys of the index's ticker and its other names."""
 
     def __init__(
-        self, sheet: Sheet, header: Header, vocabulary: Vocabulary, entry: Entry, ticker: str
+        self,
+        sheet: Sheet,
+        header: StatementHeader,
+        vocabulary: Vocabulary,
+        entry: Entry,
+        ticker: str,
     ) -> None:
         self._sheet, self._header, self._vocabulary = sheet, header, vocabulary
         self._entry, self._ticker = entry, ticker
@@ -76,7 +81,7 @@ class SheetReader:
         read = sheet.read({at: shown(headings[at]) for at in order}, header.row + 1)
         self._cells = dict(zip(order, data_rows(read), strict=True))
 
-    def _column(self, name: str) -> Column | None:
+    def _column(self, name: str) -> InputColumn | None:
         return self._cells.get(self._header.columns.get(name, -1))
 
     def _texts(self, name: str, read: Callable[[str], Any] = str) -> Values:
@@ -195,13 +200,15 @@ class SheetReader:
             )
         return np.full(len(self), day)
 
-    def _numbers(self, name: str, column: Column) -> Columns:
+    def _numbers(self, name: str, column: InputColumn) -> Columns:
         is_per_100 = name == "price" and self._vocabulary.of_bonds
         meaning = "percent" if is_per_100 else _MEANINGS.get(name, "amount")
         values = read_numbers(column, meaning).values
         return {name: values, error_of(name): rounding_errors(column, values, name)}
 
-    def _rows(self, days: Dates, ids: Values | str, fields: Mapping[str, Column]) -> pd.DataFrame:
+    def _rows(
+        self, days: Dates, ids: Values | str, fields: Mapping[str, InputColumn]
+    ) -> pd.DataFrame:
         columns: dict[str, Any] = {"date": days, "id": ids}
         if self._column("side") and len(days) == len(self):
             columns["side"] = self._texts("side")
@@ -209,7 +216,7 @@ class SheetReader:
             columns |= self._numbers(name, column)
         return pd.DataFrame(columns)
 
-    def _fields(self, wanted: Callable[[str], bool]) -> dict[str, Column]:
+    def _fields(self, wanted: Callable[[str], bool]) -> dict[str, InputColumn]:
         named = self._header.columns.items()
         return {name: self._cells[at] for name, at in named if name not in LABELS and wanted(name)}
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from indexcore.inputs.constituents.headings import OF_THE_INDEX, Vocabulary
 from indexcore.inputs.constituents.statements import Side
-from indexcore.inputs.formats.sheet import Column, Sheet, column_of
+from indexcore.inputs.formats.sheet import InputColumn, Sheet, column_of
 from indexcore.inputs.parsing.cells import MONTHS, Row, shape, shown
 from indexcore.inputs.parsing.dates import read_dates
 from indexcore.inputs.parsing.file_names import day_in, days_in
@@ -38,7 +38,9 @@ def side_of(sheet: Sheet, titles: Sequence[Row]) -> Side:
     return next(filter(None, map(side_in, texts)), "daily")
 
 
-def day_of(sheet: Sheet, titles: Sequence[Row], others: Sequence[Column]) -> np.datetime64 | None:
+def day_of(
+    sheet: Sheet, titles: Sequence[Row], others: Sequence[InputColumn]
+) -> np.datetime64 | None:
     """The date in the sheet's name, in the title or in the file's name."""
     in_name = day_in(sheet.origin.label)
     written = [day_in(sheet.origin.sheet), *_days_in(titles), in_name]
@@ -63,9 +65,11 @@ def _days_in(titles: Sequence[Row]) -> list[str]:
     ]
 
 
-def values_in(sheet: Sheet, titles: Sequence[Row], vocabulary: Vocabulary) -> dict[str, Column]:
+def values_in(
+    sheet: Sheet, titles: Sequence[Row], vocabulary: Vocabulary
+) -> dict[str, InputColumn]:
     """The index's own values, where a label such as "Index level" stands before a number."""
-    found: dict[str, Column] = {}
+    found: dict[str, InputColumn] = {}
     for number, row in enumerate(titles):
         for at, (label, cell) in enumerate(pairwise(row)):
             if (name := vocabulary.field(label)) in (*OF_THE_INDEX, "fx") and shape(

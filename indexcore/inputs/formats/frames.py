@@ -13,7 +13,7 @@ from indexcore.errors import InputError
 from indexcore.inputs.formats import limits
 from indexcore.inputs.formats.grids import GridSheet
 from indexcore.inputs.formats.sheet import (
-    Column,
+    InputColumn,
     Origin,
     Sheet,
     Typed,
@@ -53,7 +53,7 @@ class TypedSheet(Sheet):
     def row_name(self, row: int) -> str:
         return f"row {row + 1 - len(self._header)}"
 
-    def read(self, headings: dict[int, str], start: int) -> list[Column]:
+    def read(self, headings: dict[int, str], start: int) -> list[InputColumn]:
         if start < len(self._header):  # the first values were taken for the column names
             return GridSheet(self.origin, self.style, self.rows()).read(headings, start)
         skipped = start - len(self._header)

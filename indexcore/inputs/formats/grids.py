@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from indexcore.inputs.formats.sheet import Column, Origin, Sheet, column_of, squared
+from indexcore.inputs.formats.sheet import InputColumn, Origin, Sheet, column_of, squared
 from indexcore.inputs.parsing.cells import Cell, Row, as_cell
 from indexcore.inputs.sources import Style
 
@@ -81,7 +81,7 @@ class GridSheet(Sheet):
             if cells := {at: cell for at, value in values if (cell := as_cell(value)) != ""}:
                 yield number, cells
 
-    def read(self, headings: dict[int, str], start: int) -> list[Column]:
+    def read(self, headings: dict[int, str], start: int) -> list[InputColumn]:
         stored, columns = list(self._stored(start)), []
         for at, heading in headings.items():
             cells = [as_cell(row[at]) if at < len(row) else "" for _, row in stored]
@@ -93,7 +93,7 @@ class GridSheet(Sheet):
         return columns
 
 
-def _spread(column: Column, positions: list[int], rows: range) -> Column:
+def _spread(column: InputColumn, positions: list[int], rows: range) -> InputColumn:
     """The column's cells at these positions, with blanks between them."""
     source = np.full(len(rows), -1)
     source[positions] = range(len(positions))

@@ -119,7 +119,7 @@ class Sheet(ABC):
                 yield number, cells
 
     @abstractmethod
-    def read(self, headings: dict[int, str], start: int) -> list["Column"]:
+    def read(self, headings: dict[int, str], start: int) -> list["InputColumn"]:
         """The columns at these positions, from row `start` (counted from 0) down."""
 
     def release(self) -> None:  # noqa: B027
@@ -174,7 +174,7 @@ class Sheet(ABC):
 
 
 @dataclass(frozen=True)
-class Column:
+class InputColumn:
     """Text, stored numbers or stored dates. A workbook's column can mix the first two."""
 
     sheet: Sheet
@@ -184,8 +184,8 @@ class Column:
     text: pa.ChunkedArray | None = None  # null where blank or a stored number
     numbers: Floats | None = None
     days: Dates | None = None
-    whole: "Column | None" = None  # what this was taken from; it can settle a doubt
-    keys: tuple["Column", ...] = ()  # columns that say what a row is about
+    whole: "InputColumn | None" = None  # what this was taken from; it can settle a doubt
+    keys: tuple["InputColumn", ...] = ()  # columns that say what a row is about
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -206,7 +206,7 @@ class Column:
     def row_name(self, at: int) -> str:
         return self.sheet.row_name(int(self.rows[at]))
 
-    def about(self, keys: tuple["Column", ...]) -> "Column":
+    def about(self, keys: tuple["InputColumn", ...]) -> "InputColumn":
         variant = copy.copy(self)  # unlike `replace`, this keeps what is cached
         object.__setattr__(variant, "keys", keys)
         return variant
@@ -233,7 +233,7 @@ class Column:
         if wrong.any():
             raise self.fault(int(wrong.argmax()), problem)
 
-    def take(self, kept: Values | slice) -> "Column":
+    def take(self, kept: Values | slice) -> "InputColumn":
         if isinstance(kept, slice):
             rows, text = self.rows[kept], None if self.text is None else self.text[kept]
         else:
@@ -285,12 +285,12 @@ def _encoded(values: pa.ChunkedArray) -> tuple[Values, list[Cell]]:
     ]
 
 
-def column_of(sheet: Sheet, heading: str, position: int, start: int, cells: Row) -> Column:
+def column_of(sheet: Sheet, heading: str, position: int, start: int, cells: Row) -> InputColumn:
     text = pa.array(
         [cell or None if isinstance(cell, str) else None for cell in cells], pa.string()
     )
     numbers = np.array([np.nan if isinstance(cell, str) else cell for cell in cells], float)
-    return Column(
+    return InputColumn(
         sheet,
         heading,
         position,
@@ -324,9 +324,11 @@ def plain_values(values: Typed) -> Typed:
     return plain_values(values.to_numpy())
 
 
-def typed_column(sheet: Sheet, heading: str, position: int, start: int, typed: Typed) -> Column:
+def typed_column(
+    sheet: Sheet, heading: str, position: int, start: int, typed: Typed
+) -> InputColumn:
     values = plain_values(typed)
-    column = Column(sheet, heading, position, range(start, start + len(values)))
+    column = InputColumn(sheet, heading, position, range(start, start + len(values)))
     if isinstance(values, pa.ChunkedArray):
         return replace(column, text=values)
     if values.dtype.kind == "M":

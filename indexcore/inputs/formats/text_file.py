@@ -22,8 +22,8 @@ from indexcore.inputs.formats import limits, spaced_text
 from indexcore.inputs.formats.decoding import decode, wide_encoding
 from indexcore.inputs.formats.fast_text import REPEATING, converting, read_clean
 from indexcore.inputs.formats.sheet import (
-    Column,
     Ending,
+    InputColumn,
     Origin,
     Sheet,
     Typed,
@@ -158,7 +158,7 @@ class TextSheet(Sheet):
                 if cells := {at: cell for at, text in enumerate(row) if (cell := as_cell(text))}:
                     yield number, cells
 
-    def read(self, headings: dict[int, str], start: int) -> list[Column]:
+    def read(self, headings: dict[int, str], start: int) -> list[InputColumn]:
         if self._large and not headings.keys() <= self._bulk.columns.keys():
             progress.report(f"Reading {self.origin.name}")
         self._scan()
@@ -175,7 +175,7 @@ class TextSheet(Sheet):
             known.update(self._parse(wanted))
         self._check_widths(start)
         return [
-            Column(self, heading, at, range(start, len(known[at])), known[at][start:])
+            InputColumn(self, heading, at, range(start, len(known[at])), known[at][start:])
             for at, heading in headings.items()
         ]
 

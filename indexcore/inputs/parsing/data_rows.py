@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from indexcore.inputs.formats.sheet import Column
+from indexcore.inputs.formats.sheet import InputColumn
 from indexcore.inputs.parsing.cells import (
     NO_RESULT,
     Cell,
@@ -43,7 +43,7 @@ def is_summary(cell: Cell) -> bool:
     return isinstance(cell, str) and bool(_SUMMARY.match(cell))
 
 
-def data_rows(columns: list[Column]) -> list[Column]:
+def data_rows(columns: list[InputColumn]) -> list[InputColumn]:
     """The first of `columns` is the leading one, which every row of data must fill."""
     lead = columns[0]
     sheet = lead.sheet
@@ -78,7 +78,7 @@ def data_rows(columns: list[Column]) -> list[Column]:
     return columns if end == len(lead) else [column.take(slice(end)) for column in columns]
 
 
-def is_idle(cell: Cell, column: Column) -> bool:
+def is_idle(cell: Cell, column: InputColumn) -> bool:
     """Blank, or the heading again, as where two downloads were joined."""
     return has_no_value(cell) or (
         isinstance(cell, str) and cell.casefold() == column.heading.casefold()

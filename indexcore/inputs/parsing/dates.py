@@ -9,7 +9,7 @@ import numpy as np
 
 from indexcore.arrays import DAY, Dates, as_days
 from indexcore.errors import InputError
-from indexcore.inputs.formats.sheet import Column
+from indexcore.inputs.formats.sheet import InputColumn
 from indexcore.inputs.parsing.cells import (
     Cell,
     WrittenDate,
@@ -74,7 +74,11 @@ def number_form(cell: Cell) -> str:
 
 
 def read_dates(
-    column: Column, others: Sequence[Column] = (), *, ahead: bool = False, daily: bool = True
+    column: InputColumn,
+    others: Sequence[InputColumn] = (),
+    *,
+    ahead: bool = False,
+    daily: bool = True,
 ) -> Dates:
     """NaT where there is no date.
 
@@ -103,7 +107,7 @@ def possible_days(cell: Cell) -> list[dt.date]:
 
 
 def _distinct_days(
-    column: Column, cells: list[Cell], others: Sequence[Column], base: int, daily: bool
+    column: InputColumn, cells: list[Cell], others: Sequence[InputColumn], base: int, daily: bool
 ) -> Dates:
     sheet, codes = column.sheet, column.distinct[0]
     written = [written_date(cell) if isinstance(cell, str) else None for cell in cells]
@@ -179,7 +183,7 @@ def _is_late_in_utc(cell: Cell, form: str) -> bool:
     return isinstance(cell, str) and bool(_LATE_IN_UTC.search(cell))
 
 
-def _mend_local_midnights(column: Column, days: Dates, late: np.ndarray) -> None:
+def _mend_local_midnights(column: InputColumn, days: Dates, late: np.ndarray) -> None:
     """Midnight in Europe is the evening before in UTC, so the week runs from Sunday to Thursday."""
     evenings = days[late]
     sundays, fridays = (np.is_busday(evenings, weekmask=day).sum() for day in ("Sun", "Fri"))
@@ -188,7 +192,9 @@ def _mend_local_midnights(column: Column, days: Dates, late: np.ndarray) -> None
         column.sheet.note(_MIDNIGHTS, heading=column.name)
 
 
-def _order(column: Column, dates: list[WrittenDate], others: Sequence[Column], base: int) -> str:
+def _order(
+    column: InputColumn, dates: list[WrittenDate], others: Sequence[InputColumn], base: int
+) -> str:
     if given := column.sheet.style.date_order:
         return given
     orders = _best_orders(dates, base)
@@ -206,7 +212,7 @@ def _order(column: Column, dates: list[WrittenDate], others: Sequence[Column], b
 
 
 def _near_the_name(
-    column: Column, dates: list[WrittenDate], orders: list[str], base: int
+    column: InputColumn, dates: list[WrittenDate], orders: list[str], base: int
 ) -> list[str]:
     """The orders under which the dates end in the week up to the day in the file's name."""
     named = set(readings(day_in(column.sheet.members[-1].origin.label))) - {None}
@@ -234,7 +240,7 @@ def _best_orders(dates: Sequence[WrittenDate], base: int) -> list[str]:
     return orders if most else orders[:1]
 
 
-def _ambiguous(column: Column, orders: list[str], base: int) -> InputError:
+def _ambiguous(column: InputColumn, orders: list[str], base: int) -> InputError:
     codes, cells = column.distinct
     written = (written_date(cell) if isinstance(cell, str) else None for cell in cells)
     differs = [
@@ -248,7 +254,7 @@ def _ambiguous(column: Column, orders: list[str], base: int) -> InputError:
     )
 
 
-def _check_system(column: Column, days: Dates, system: int) -> None:
+def _check_system(column: InputColumn, days: Dates, system: int) -> None:
     """In the wrong date system, Monday to Friday turns into Tuesday to Saturday, or the reverse."""
     other, never, often = (1904, "Mon", "Sat") if system == 1900 else (1900, "Fri", "Sun")
     on_closed = np.is_busday(days, weekmask=often).sum()
@@ -261,7 +267,7 @@ def _check_system(column: Column, days: Dates, system: int) -> None:
     column.sheet.note(_SERIALS, heading=column.name, system=system)
 
 
-def _refuse_half_converted(column: Column, days: Dates, as_text: np.ndarray) -> None:
+def _refuse_half_converted(column: InputColumn, days: Dates, as_text: np.ndarray) -> None:
     """Excel, set to the other order, swaps day and month up to the 12th, and leaves the rest."""
     codes = column.distinct[0]
     day_of_month = (days - days.astype("datetime64[M]")).astype(np.int64) + 1

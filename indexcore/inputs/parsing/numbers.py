@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from indexcore.arrays import Flags, Floats
-from indexcore.inputs.formats.sheet import Column
+from indexcore.inputs.formats.sheet import InputColumn
 from indexcore.inputs.parsing.cells import CURRENCY_CODES, GAPS, PADDING, shape
 from indexcore.log import Notice
 
@@ -38,7 +38,7 @@ class Numbers:
     gaps: Flags  # where a marker such as N/A stands
 
 
-def read_numbers(column: Column, meaning: Meaning, power: int = 0) -> Numbers:
+def read_numbers(column: InputColumn, meaning: Meaning, power: int = 0) -> Numbers:
     """`power` moves the decimal point of the values that have no % sign."""
     nowhere = np.zeros(len(column), bool)
     values, gaps, percent = column.numbers, nowhere, nowhere
@@ -71,7 +71,7 @@ def _shifted(values: Floats, power: int) -> Floats:
     return np.array([float(Decimal(f"{value:.15g}").scaleb(power)) for value in distinct])[codes]
 
 
-def _parsed(column: Column, meaning: Meaning) -> tuple[Floats, Flags, Flags]:
+def _parsed(column: InputColumn, meaning: Meaning) -> tuple[Floats, Flags, Flags]:
     """The values, the gaps and the cells with a % sign."""
     text = column.text
     assert text is not None
@@ -112,7 +112,7 @@ def _cast(text: pa.ChunkedArray) -> Floats | None:
     return values
 
 
-def _point_is_plain(column: Column, text: pa.ChunkedArray, meaning: Meaning) -> bool:
+def _point_is_plain(column: InputColumn, text: pa.ChunkedArray, meaning: Meaning) -> bool:
     """Whether cells of only digits and a point can be taken at face value."""
     if given := column.sheet.style.decimal:
         return given == "."
@@ -153,7 +153,7 @@ def _marks_shown(cells: pa.Array) -> set[str]:
 
 
 def _mark(
-    column: Column, meaning: Meaning, bare: pa.Array, fits: dict[str, Flags], codes: np.ndarray
+    column: InputColumn, meaning: Meaning, bare: pa.Array, fits: dict[str, Flags], codes: np.ndarray
 ) -> str:
     sheet = column.sheet
     if sheet.style.decimal:

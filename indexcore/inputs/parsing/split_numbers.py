@@ -3,7 +3,7 @@
 import re
 
 from indexcore.errors import InputError
-from indexcore.inputs.formats.sheet import Column
+from indexcore.inputs.formats.sheet import InputColumn
 from indexcore.inputs.parsing.cells import has_no_value, key, shape, shown
 from indexcore.inputs.parsing.headings import CURRENCIES, REMARKS, names_other_values
 from indexcore.log import Notice
@@ -19,7 +19,7 @@ _BY_HAND = "Export the file with semicolons, or put such numbers in double quote
 _SPLIT = Notice("split-number", "suspect", f"{_PROBLEM} {_BY_HAND}.", warning=True)
 
 
-def doubt_split(column: Column, next_heading: str) -> None:
+def doubt_split(column: InputColumn, next_heading: str) -> None:
     """Under `Date,NAV,Note`, the row `2024-01-15,10,5` has as many fields as the header.
 
     A file with more fields than headings is refused when it is read.

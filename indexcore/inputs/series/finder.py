@@ -10,8 +10,8 @@ from indexcore.inputs.formats.sheet import Sheet
 from indexcore.inputs.parsing import headings as words
 from indexcore.inputs.parsing.cells import Cell, key, says_simulated, shape
 from indexcore.inputs.series.labels import judged
-from indexcore.inputs.series.layout import Layout, find_layout
-from indexcore.inputs.series.places import Doubt, Place, Wanted
+from indexcore.inputs.series.layout import SheetLayout, find_layout
+from indexcore.inputs.series.places import OpenQuestion, Place, Wanted
 from indexcore.inputs.sources import Entry
 
 _Thing = TypeVar("_Thing")
@@ -42,7 +42,7 @@ def _under_any(known: dict[str, list[_Thing]], keys: Set[str]) -> list[_Thing]:
 
 
 class Finder:
-    def __init__(self, layout: Layout) -> None:
+    def __init__(self, layout: SheetLayout) -> None:
         self.layout = layout
         dates = set(layout.dates)
         self._headed = _by_label(
@@ -214,7 +214,7 @@ class Finder:
         days = [{row[layout.date_column(at)] for row in body} - {""} for at in columns]
         return len(set().union(*days)) == sum(map(len, days))
 
-    def _undecided(self, columns: list[int], wanted: Wanted) -> Doubt:
+    def _undecided(self, columns: list[int], wanted: Wanted) -> OpenQuestion:
         layout = self.layout
 
         def name(at: int) -> str | int:
@@ -231,4 +231,4 @@ class Finder:
             f"{layout.sheet.origin}: {wanted.name} could be in any of the columns "
             f"{first_few(told, 30)}."
         )
-        return Doubt(question, tuple({"column": each} for each in names))
+        return OpenQuestion(question, tuple({"column": each} for each in names))

@@ -12,7 +12,7 @@ from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs import notes
 from indexcore.inputs.editions import is_dated, superseded
-from indexcore.inputs.formats.sheet import Column, Origin
+from indexcore.inputs.formats.sheet import InputColumn, Origin
 from indexcore.inputs.log_summaries import by_run, condensed, spanning
 from indexcore.inputs.model import Series, SeriesKind, SeriesNeed
 from indexcore.inputs.parsing import headings as words
@@ -98,7 +98,7 @@ class Part:
     """What one place holds of a series, in order of date."""
 
     place: Place
-    column: Column
+    column: InputColumn
     days: Dates
     values: Floats
     positions: Values  # of each value in the column
@@ -106,7 +106,7 @@ class Part:
     monthly: bool = False  # a rate with one value a month, which may be that month's average
 
 
-class Share(NamedTuple):
+class FileShare(NamedTuple):
     """What one file gave to a series."""
 
     path: Path | None
@@ -117,7 +117,7 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Joined(Series):
-    parts: tuple[Share, ...] = ()
+    parts: tuple[FileShare, ...] = ()
     is_dated: bool = False  # a file with a date in its name is among them
 
 
@@ -178,7 +178,9 @@ def _read(place: Place, need: SeriesNeed, unit: str) -> Part:
     return Part(place, column, days[order], values, order, log, monthly)
 
 
-def _ending(need: SeriesNeed, dates: Column, column: Column, days: Dates) -> list[LogEntry]:
+def _ending(
+    need: SeriesNeed, dates: InputColumn, column: InputColumn, days: Dates
+) -> list[LogEntry]:
     """A warning, under its date, if the file stops before or within the series' last value."""
     ending, whole = column.sheet.ending, dates.whole or dates
     if not (ending and len(dates) and column.position + 1 == len(ending.cells)):
@@ -196,7 +198,7 @@ def _ending(need: SeriesNeed, dates: Column, column: Column, days: Dates) -> lis
 
 
 def _choices(
-    place: Place, need: SeriesNeed, dates: Column, column: Column, unit: str
+    place: Place, need: SeriesNeed, dates: InputColumn, column: InputColumn, unit: str
 ) -> Iterator[tuple[Notice, dict[str, Fact]]]:
     """What was chosen for the user."""
     layout, file = place.layout, str(place.origin)
@@ -218,7 +220,7 @@ def _choices(
         yield _CONVERTED, {"unit": unit}
 
 
-def _currencies(place: Place, column: Column) -> list[str]:
+def _currencies(place: Place, column: InputColumn) -> list[str]:
     """What a column headed Currency says in the series' rows."""
     layout = place.layout
     if layout.currency_column is None:
@@ -276,7 +278,7 @@ def join(
     by_file = np.argsort(owners, kind="stable")
     given = np.split(by_file, np.cumsum(np.bincount(owners, minlength=len(origins)))[:-1])
     shares = tuple(
-        Share(file.path, days[own], values[own], bool(day_in(file.label)))
+        FileShare(file.path, days[own], values[own], bool(day_in(file.label)))
         for file, own in zip(origins, given, strict=True)
         if own.size
     )

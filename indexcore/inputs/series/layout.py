@@ -9,7 +9,7 @@ from itertools import pairwise
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs import notes
-from indexcore.inputs.formats.sheet import Column, Sheet
+from indexcore.inputs.formats.sheet import InputColumn, Sheet
 from indexcore.inputs.parsing import headings as words
 from indexcore.inputs.parsing.cells import (
     NO_ADD_IN,
@@ -49,7 +49,7 @@ _UNDATED = Notice(
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class SheetLayout:
     sheet: Sheet
     start: int  # the first row of data
     headings: list[list[str]]  # of each column, from the top down
@@ -66,7 +66,7 @@ class Layout:
     values: list[int]
     log: list[LogEntry]  # notes that hold for every series in the sheet
     memo: notes.Memo = field(default_factory=notes.Memo)
-    _columns: dict[int, Column] = field(default_factory=dict)
+    _columns: dict[int, InputColumn] = field(default_factory=dict)
 
     @property
     def form(self) -> str:
@@ -116,7 +116,7 @@ class Layout:
             for column in self.columns(*self.ids)
         }
 
-    def columns(self, *positions: int) -> list[Column]:
+    def columns(self, *positions: int) -> list[InputColumn]:
         """From the first row of data to the sheet's end. Each is read once."""
         if unread := {at: self.heading(at) for at in positions if at not in self._columns}:
             with notes.collected() as log:
@@ -124,7 +124,7 @@ class Layout:
             self.log.extend(entry for entry in log if entry not in self.log)
         return [self._columns[at] for at in positions]
 
-    def body(self, *positions: int) -> list[Column]:
+    def body(self, *positions: int) -> list[InputColumn]:
         """These columns' rows of data. The first is the column of dates."""
         return self.memo.get(positions, lambda: _past_formula(data_rows(self.columns(*positions))))
 
@@ -137,7 +137,7 @@ class Layout:
         return dates[before - 1]
 
 
-def _past_formula(columns: list[Column]) -> list[Column]:
+def _past_formula(columns: list[InputColumn]) -> list[InputColumn]:
     """Bloomberg's formula stands in the first date cell, and fails without the add-in."""
     dates = columns[0]
     if len(dates) < 2 or dates.cell(0) != NO_ADD_IN:
@@ -148,7 +148,7 @@ def _past_formula(columns: list[Column]) -> list[Column]:
 
 def find_layout(
     sheet: Sheet, date_column: str | int = "", id_column: str | int = ""
-) -> Layout | None:
+) -> SheetLayout | None:
     """None if the sheet has no dated rows. The columns are those that `sources.toml` names."""
     with notes.collected() as log:
         if (across := date_row(sheet.head)) is not None:
@@ -185,7 +185,7 @@ def find_layout(
     fields = [at for at in headed(words.FIELDS) if at not in ids]
     others = {*worded, *ids}
     names = sheet.origin.label, sheet.origin.sheet, *(cell for row in above for cell in row)
-    return Layout(
+    return SheetLayout(
         sheet,
         start,
         headings,

@@ -7,7 +7,7 @@ from indexcore.inputs.formats.text_file import TextSheet
 from indexcore.inputs.parsing.cells import Cell, has_no_value, shape, shown
 from indexcore.inputs.parsing.data_rows import is_summary
 from indexcore.inputs.parsing.dates import number_form
-from indexcore.inputs.series.layout import Layout
+from indexcore.inputs.series.layout import SheetLayout
 from indexcore.log import Notice
 
 _WAY_OUT = "If they belong to a series, move them under its columns, or to a sheet of their own."
@@ -31,7 +31,7 @@ _BESIDE = Notice(
 )
 
 
-def note_leftovers(layout: Layout) -> None:
+def note_leftovers(layout: SheetLayout) -> None:
     for look in (_note_above, _note_unheaded, _note_beside):
         look(layout)
 
@@ -44,7 +44,7 @@ def _dated_value(cells: dict[int, Cell]) -> int | None:
     return None
 
 
-def _note_above(layout: Layout) -> None:
+def _note_above(layout: SheetLayout) -> None:
     """Statistics have a label such as High before each row. Rows without one may be data."""
     sheet = layout.sheet
     above = [
@@ -58,7 +58,7 @@ def _note_above(layout: Layout) -> None:
         sheet.note(_DATA_ABOVE if data else _STATISTICS, row=sheet.row_name(above[0][0]))
 
 
-def _note_unheaded(layout: Layout) -> None:
+def _note_unheaded(layout: SheetLayout) -> None:
     """A second block beside the first, with its own dates but with no heading."""
     if len(layout.dates) < 2 or not any(layout.headings):
         return
@@ -69,7 +69,7 @@ def _note_unheaded(layout: Layout) -> None:
             return
 
 
-def _note_beside(layout: Layout) -> None:
+def _note_beside(layout: SheetLayout) -> None:
     """A block that begins lower down, in other columns than the table's dates."""
     sheet, dated = layout.sheet, set(layout.dated)
     used = {*dated, *(at for at, headings in enumerate(layout.headings) if headings)}
@@ -88,7 +88,7 @@ def _note_beside(layout: Layout) -> None:
             return
 
 
-def _first_filled(layout: Layout, positions: list[int]) -> int | None:
+def _first_filled(layout: SheetLayout, positions: list[int]) -> int | None:
     """No row above this one has anything in these columns."""
     if not (positions and isinstance(layout.sheet, TextSheet)):  # it alone can tell quickly
         return layout.start if positions else None
@@ -101,7 +101,7 @@ def _is_date(cell: Cell) -> bool:
     return not has_no_value(cell) and (shape(cell) == "date" or bool(number_form(cell)))
 
 
-def _first_undated(layout: Layout) -> int | None:
+def _first_undated(layout: SheetLayout) -> int | None:
     (column,) = layout.columns(layout.dates[0])
     if column.plain_days is not None:
         undated = np.isnat(column.plain_days)

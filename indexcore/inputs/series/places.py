@@ -10,11 +10,11 @@ import pyarrow as pa
 
 from indexcore.arrays import Values
 from indexcore.errors import InputError
-from indexcore.inputs.formats.sheet import Column, Origin
+from indexcore.inputs.formats.sheet import InputColumn, Origin
 from indexcore.inputs.parsing.cells import Cell, has_no_value, is_isin, key, shape, shown
 from indexcore.inputs.parsing.dates import read_dates
 from indexcore.inputs.parsing.headings import names_other_values
-from indexcore.inputs.series.layout import Layout
+from indexcore.inputs.series.layout import SheetLayout
 from indexcore.inputs.series.usual_names import UsualNames, usual_names
 from indexcore.inputs.sources import Entry
 from indexcore.inputs.suggestions import Settings
@@ -97,7 +97,7 @@ class Objection:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class OpenQuestion:
     """What only the user can settle, and the keys of `sources.toml` for each answer."""
 
     question: str
@@ -106,14 +106,14 @@ class Doubt:
 
 @dataclass(frozen=True)
 class Place:
-    layout: Layout
+    layout: SheetLayout
     column: int
     id_column: int | None = None
     ids: tuple[Cell, ...] = ()  # the series' rows have one of these in the id column
     fields: tuple[Cell, ...] = ()  # and one of these in the column of fields
     guessed: bool = False  # the column is not itself headed by the id
     by_title: bool = False  # only the name of the file or sheet, or a title, says whose it is
-    doubt: Doubt | None = None
+    doubt: OpenQuestion | None = None
     objection: Objection | None = None
     is_labelled: bool = False  # a label or a name says that it is the series
     log: tuple[LogEntry, ...] = ()  # of how it was chosen
@@ -134,7 +134,7 @@ class Place:
             cells = [other for cell in self.ids for other in pairs[cell]]
         return [cell for cell in dict.fromkeys(cells) if not has_no_value(cell)]
 
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[InputColumn]:
         """The series' dates and values, and in a long file with fields, the field of each."""
         layout = self.layout
         wanted = [layout.date_column(self.column), self.column]
@@ -154,7 +154,7 @@ class Place:
         return [replace(each.take(rows), whole=each.whole or each) for each in columns]
 
 
-def _pairs(ids: Column, beside: Column) -> dict[Cell, list[Cell]]:
+def _pairs(ids: InputColumn, beside: InputColumn) -> dict[Cell, list[Cell]]:
     (codes, cells), (more, others) = ids.distinct, beside.distinct
     pairs: dict[Cell, list[Cell]] = {}
     for pair in np.unique(codes.astype(np.int64) * len(others) + more).tolist():
@@ -165,7 +165,7 @@ def _pairs(ids: Column, beside: Column) -> dict[Cell, list[Cell]]:
 class _LongRows:
     """The rows of a long file by id, so that each of thousands of series is quick to take."""
 
-    def __init__(self, layout: Layout, wanted: list[int], id_column: int | None) -> None:
+    def __init__(self, layout: SheetLayout, wanted: list[int], id_column: int | None) -> None:
         assert id_column is not None
         *columns, ids = layout.body(*wanted, id_column)
         _refuse_unnamed(ids, columns[1], "series")
@@ -185,13 +185,13 @@ class _LongRows:
             for each in columns
         ]
 
-    def of(self, ids: tuple[Cell, ...]) -> list[Column]:
+    def of(self, ids: tuple[Cell, ...]) -> list[InputColumn]:
         parts = [rows for cell in dict.fromkeys(ids) for rows in self._rows.get(cell, ())]
         rows = np.sort(np.concatenate([np.zeros(0, np.intp), *parts]))
         return [replace(whole.take(rows), whole=whole) for whole in self._columns]
 
 
-def _refuse_unnamed(names: Column, values: Column, what: str) -> None:
+def _refuse_unnamed(names: InputColumn, values: InputColumn, what: str) -> None:
     """A value without an id or a field could belong to the series that is being read."""
     codes, cells = names.distinct
     nameless = [shape(cell) in ("blank", "gap") or shown(cell).startswith("#") for cell in cells]

@@ -16,7 +16,7 @@ from indexcore.inputs.parsing.file_names import day_in, family, naming, without_
 from indexcore.inputs.series.finder import Finder, finders
 from indexcore.inputs.series.labels import Means, holds_others, judged, meaning
 from indexcore.inputs.series.layout import names_in
-from indexcore.inputs.series.places import Absent, Doubt, Objection, Place, Wanted
+from indexcore.inputs.series.places import Absent, Objection, OpenQuestion, Place, Wanted
 from indexcore.inputs.sources import Entry
 from indexcore.inputs.suggestions import Settings, offer
 from indexcore.log import LogEntry, Notice
@@ -269,7 +269,7 @@ def _right_sheets(places: list[Place], wanted: Wanted, entry: Entry, named: bool
             f"{', '.join(names)}. If the series continues from one sheet to the next, name them "
             "all in a list."
         )
-        doubt = Doubt(question, tuple({"sheet": name} for name in names))
+        doubt = OpenQuestion(question, tuple({"sheet": name} for name in names))
         return [replace(places[0], doubt=doubt)]
     log = tuple(
         replace(_OTHER_SHEET, warning=not words.names_other_values(headings[name])).about(
@@ -338,7 +338,9 @@ def _with_field(place: Place, wanted: Wanted, entry: Entry) -> Place:
         fields = tuple(cell for cell in cells if key(cell) == key(likely[0]))
         return judged(replace(place, fields=fields, log=()), wanted)
     question = f"{place.origin}: {wanted.name} could be any of the fields {first_few(names, 30)}."
-    return replace(place, doubt=Doubt(question, tuple({"field": name} for name in likely or names)))
+    return replace(
+        place, doubt=OpenQuestion(question, tuple({"field": name} for name in likely or names))
+    )
 
 
 def in_named_sheets(sheets: list[Sheet], entry: Entry, wanted: Wanted) -> list[Place]:

@@ -12,7 +12,7 @@ from indexcore.arrays import Values
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs.formats import limits
-from indexcore.inputs.formats.sheet import Column
+from indexcore.inputs.formats.sheet import InputColumn
 from indexcore.inputs.parsing import spellings
 from indexcore.inputs.parsing.cells import (
     NO_RESULT,
@@ -47,7 +47,7 @@ _AS_OF = re.compile(r"(?i)\b(?:as (?:of|at)|close of business(?: date)?|stichtag
 OFTEN_CONSTANT = {"country", "currency", "type", "frequency", "day_count"}
 
 
-def read_columns(header: Header, entry: Entry) -> dict[str, Column]:
+def read_columns(header: Header, entry: Entry) -> dict[str, InputColumn]:
     """Only the rows of data."""
     sheet, cells = header.sheet, header.cells
     headings = {own[0]: shown(cells[own[0]]) for own in header.found.values()}
@@ -187,7 +187,7 @@ def _start(header: Header) -> int:
     return header.row + 2
 
 
-def _report_ending(lead: Column, last_is_used: bool) -> None:
+def _report_ending(lead: InputColumn, last_is_used: bool) -> None:
     sheet = lead.sheet
     if len(lead) and last_is_used and (ending := sheet.ending):
         row = lead.row_name(len(lead) - 1)
@@ -227,13 +227,13 @@ def _note_unused(header: Header, entry: Entry) -> None:
             sheet.note(said.NEARLY_A_COLUMN, heading=heading, column=absent[near])
 
 
-def _zeros(like: Column) -> Values:
+def _zeros(like: InputColumn) -> Values:
     return np.zeros(len(like), np.int32)
 
 
-def _coded(like: Column, heading: str, codes: Values, cells: list[Cell]) -> Column:
+def _coded(like: InputColumn, heading: str, codes: Values, cells: list[Cell]) -> InputColumn:
     """A column beside `like`, whose rows hold the `cells` at these positions."""
-    column = Column(like.sheet, heading, like.position, like.rows)
+    column = InputColumn(like.sheet, heading, like.position, like.rows)
     if any(isinstance(cell, float) for cell in cells):
         numbers = np.array([np.nan if cell == "" else cell for cell in cells], float)
         return replace(column, numbers=numbers[codes])
@@ -241,14 +241,14 @@ def _coded(like: Column, heading: str, codes: Values, cells: list[Cell]) -> Colu
     return replace(column, text=pa.chunked_array([text]))
 
 
-def _from_file_names(lead: Column, days: list[Cell]) -> Column:
+def _from_file_names(lead: InputColumn, days: list[Cell]) -> InputColumn:
     sheet = lead.sheet
     codes = sheet.members_of(np.asarray(lead.rows))
     sheet.note(said.DATE_FROM_NAME)
     return _coded(lead, "date (from the file's name)", codes, days)
 
 
-def _country(isins: Column) -> Column:
+def _country(isins: InputColumn) -> InputColumn:
     codes, cells = isins.distinct
     starts = [shown(cell)[:2].upper() if is_isin(cell) else "" for cell in cells]
     unknown = [
@@ -264,14 +264,14 @@ def _country(isins: Column) -> Column:
     return _coded(isins, "country (from the ISIN)", codes, [*starts])
 
 
-def _coupon(names: Column) -> Column:
+def _coupon(names: InputColumn) -> InputColumn:
     codes, cells = names.distinct
     coupons = (coupon_in(shown(cell)) for cell in cells)
     names.sheet.note(said.COUPON_FROM_NAME, heading=names.name)
     return _coded(names, "coupon (from the name)", codes, ["" if c is None else c for c in coupons])
 
 
-def _ask(bid: Column) -> Column:
+def _ask(bid: InputColumn) -> InputColumn:
     bid.sheet.note(said.ONE_PRICE, heading=bid.name)
     return bid
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 from indexcore.arrays import Values
 from indexcore.english import first_few
 from indexcore.errors import InputError
-from indexcore.inputs.formats.sheet import Column
+from indexcore.inputs.formats.sheet import InputColumn
 from indexcore.inputs.parsing.cells import shown
 from indexcore.inputs.sources import Entry
 from indexcore.inputs.tables.headings import COLUMNS, columns_in
@@ -24,8 +24,8 @@ _WITHOUT_BID = Notice(
 
 
 def side_by_side(
-    keys: dict[str, Column], fields: Column, values: Column, entry: Entry
-) -> dict[str, Column]:
+    keys: dict[str, InputColumn], fields: InputColumn, values: InputColumn, entry: Entry
+) -> dict[str, InputColumn]:
     """One row for each bid. `keys` are the columns of dates and ISINs."""
     sheet, (codes, cells) = fields.sheet, fields.distinct
     found, _ = columns_in(cells, _NAMES, entry, str(sheet.origin))
@@ -52,7 +52,7 @@ def side_by_side(
     return columns
 
 
-def _beside(bid: Column, wanted: Values, column: Column, own: Values) -> Column:
+def _beside(bid: InputColumn, wanted: Values, column: InputColumn, own: Values) -> InputColumn:
     """The column's values in the order of the bids, and blank where it has none."""
     distinct, firsts, groups = np.unique(own, return_index=True, return_inverse=True)
     codes = column.distinct[0]

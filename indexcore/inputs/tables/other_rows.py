@@ -8,7 +8,7 @@ import numpy as np
 
 from indexcore.arrays import Flags
 from indexcore.english import first_few
-from indexcore.inputs.formats.sheet import Column
+from indexcore.inputs.formats.sheet import InputColumn
 from indexcore.inputs.parsing.cells import Cell, is_isin, key, shape, shown
 from indexcore.inputs.parsing.data_rows import is_idle, is_summary
 from indexcore.inputs.tables import notices as said
@@ -19,7 +19,7 @@ _NO_ISIN = re.compile(r"(?i)|[-–—]+|n/?a|[A-Z]{3}|.*(cash|_ccy).*")
 _NO_COUNTRY = re.compile(r"supra(national)?s?|snat|multi(national)?|eu|europeanunion|eurozone")
 
 
-def records(columns: dict[str, Column], header: Header, start: int) -> dict[str, Column]:
+def records(columns: dict[str, InputColumn], header: Header, start: int) -> dict[str, InputColumn]:
     """`start` is the row from which the columns were read."""
     if header.table == "bonds" and "name" in columns:
         columns = _without(columns, _sections(columns))
@@ -30,20 +30,20 @@ def records(columns: dict[str, Column], header: Header, start: int) -> dict[str,
     return columns
 
 
-def _without(columns: dict[str, Column], rows: Flags | None) -> dict[str, Column]:
+def _without(columns: dict[str, InputColumn], rows: Flags | None) -> dict[str, InputColumn]:
     if rows is None or not rows.any():
         return columns
     return {name: column.take(np.flatnonzero(~rows)) for name, column in columns.items()}
 
 
-def _where(column: Column, test: Callable[[Cell], object]) -> Flags:
+def _where(column: InputColumn, test: Callable[[Cell], object]) -> Flags:
     codes, cells = column.distinct
     found = np.array([bool(test(cell)) for cell in cells], bool)
     rows: Flags = found[codes] if found.any() else np.zeros(len(column), bool)
     return rows
 
 
-def _sections(columns: dict[str, Column]) -> Flags:
+def _sections(columns: dict[str, InputColumn]) -> Flags:
     """A debt office's list has labels such as Short among its names, and repeats its header."""
     names = columns["name"]
     labels = np.ones(len(names), bool)
@@ -61,7 +61,7 @@ def _names_no_bond(cell: Cell) -> bool:
     return is_summary(cell) or bool(_NO_BOND.search(shown(cell).replace("_", " ")))
 
 
-def _other_holdings(isins: Column, header: Header, start: int) -> Flags | None:
+def _other_holdings(isins: InputColumn, header: Header, start: int) -> Flags | None:
     """A fund's cash and derivatives have no ISIN, and a name or an asset class that says so."""
     doubtful = np.flatnonzero(_where(isins, lambda cell: _NO_ISIN.fullmatch(shown(cell))))
     if not doubtful.size:
@@ -76,7 +76,7 @@ def _other_holdings(isins: Column, header: Header, start: int) -> Flags | None:
     return rows
 
 
-def _of_no_country(columns: dict[str, Column], header: Header) -> Flags | None:
+def _of_no_country(columns: dict[str, InputColumn], header: Header) -> Flags | None:
     """The European Union's bonds stand in many lists of government bonds."""
     isins = columns["isin"]
     if "country" in columns:

@@ -9,7 +9,7 @@ import pandas as pd
 from indexcore.arrays import Dates, Flags, Floats, Values
 from indexcore.errors import InputError
 from indexcore.inputs.editions import ROWS_CORRECTED, is_dated, superseded
-from indexcore.inputs.formats.sheet import Column, Sheet
+from indexcore.inputs.formats.sheet import InputColumn, Sheet
 from indexcore.inputs.log_summaries import spanning
 from indexcore.inputs.model import FURTHER_KEYS, TABLE_KEYS
 from indexcore.inputs.parsing.cells import Cell, has_no_value, shown
@@ -55,7 +55,7 @@ class TableReader:
                     f"sources.toml: {name} cannot have the unit {unit!r}. Use {allowed}."
                 )
         # Sheets of one form share their date order and decimal mark. Other forms have their own.
-        forms: dict[object, list[dict[str, Column]]] = {}
+        forms: dict[object, list[dict[str, InputColumn]]] = {}
         for header in headers:
             sheet = header.sheet
             form = *header.cells, sheet.separator, replace(sheet.style, separator=""), sheet.epoch
@@ -67,14 +67,14 @@ class TableReader:
         self.sheet, self.count = lead.sheet, len(lead)
         self._days: Dates | None = None
 
-    def _keyed(self, named: dict[str, Column]) -> dict[str, Column]:
+    def _keyed(self, named: dict[str, InputColumn]) -> dict[str, InputColumn]:
         keys = tuple(named[name] for name in ("isin", "date", "year") if name in named)
         if self.table != "bonds" and "country" in named:
             keys = (named["country"], *keys)
         return {name: column.about(keys) for name, column in named.items()}
 
     def _by_form(
-        self, name: str, read: Callable[[dict[str, Column]], Values], blank: Values
+        self, name: str, read: Callable[[dict[str, InputColumn]], Values], blank: Values
     ) -> Values:
         parts = [
             read(form) if name in form else np.repeat(blank, len(next(iter(form.values()))))
@@ -86,7 +86,7 @@ class TableReader:
         self.columns[name].refuse(lacking, f"is not allowed{why}. Give the {name}.")
 
     def dates(self, name: str, *, required: bool = False) -> Dates:
-        def read(form: dict[str, Column]) -> Dates:
+        def read(form: dict[str, InputColumn]) -> Dates:
             others = [form[other] for other in _DATE_COLUMNS if other in form]
             daily = self.table == "prices"
             return read_dates(form[name], others, ahead=name == "maturity", daily=daily)
@@ -104,7 +104,7 @@ class TableReader:
         unit = self._units.get(name, "")
         gaps: list[Flags] = []
 
-        def read(form: dict[str, Column]) -> Floats:
+        def read(form: dict[str, InputColumn]) -> Floats:
             numbers = read_numbers(form[name], meaning, UNITS.get(unit, 0))
             gaps.append(numbers.gaps)
             return numbers.values

@@ -7,7 +7,7 @@ import numpy as np
 
 from indexcore.arrays import Floats
 from indexcore.bonds.yields import Yields, annuity_yields
-from indexcore.methodologies.bond_index.data.market import Market
+from indexcore.methodologies.bond_index.data.market import BondQuotes
 from indexcore.methodologies.bond_index.holdings.bond_days import BondDays, bond_days
 from indexcore.methodologies.bond_index.holdings.positions import Period
 from indexcore.methodologies.bond_index.method import Columns
@@ -16,7 +16,7 @@ _THREADS = 2  # numpy works on a period's arrays without the interpreter's lock
 _MOST_WAITING = 8  # periods, whose arrays stay in memory until they are done
 
 
-def analytics(market: Market, periods: Sequence[Period]) -> Columns:
+def analytics(market: BondQuotes, periods: Sequence[Period]) -> Columns:
     """For each day from the first period's opening. The periods are priced again."""
     with ThreadPoolExecutor(_THREADS) as pool:
         parts = pool.map(lambda period: _averages(market, bond_days(market, period)), periods)
@@ -26,7 +26,7 @@ def analytics(market: Market, periods: Sequence[Period]) -> Columns:
 class BesideTheLevels:
     """The same on a second core, from the arrays that each period's levels have just used."""
 
-    def __init__(self, market: Market) -> None:
+    def __init__(self, market: BondQuotes) -> None:
         self._market, self._pool = market, ThreadPoolExecutor(1)
         self._parts: list[Future[Columns]] = []
 
@@ -47,7 +47,7 @@ def _joined(parts: list[Columns]) -> Columns:
     }
 
 
-def _averages(market: Market, held: BondDays) -> Columns:
+def _averages(market: BondQuotes, held: BondDays) -> Columns:
     """Averages by market value, without cash and without bonds that are flat or in default."""
     period = held.period
     row = np.arange(len(period.days))[:, None]
@@ -78,7 +78,7 @@ def _averages(market: Market, held: BondDays) -> Columns:
     }
 
 
-def _yields(market: Market, period: Period, dirty: Floats) -> Yields:
+def _yields(market: BondQuotes, period: Period, dirty: Floats) -> Yields:
     """Days × lots. Most bonds stay in one coupon period, which is then looked up only once."""
     coupons, settlement = market.universe.coupons, market.settlement(period.days)
     rows = coupons.rows(period.bonds, settlement[:1])

@@ -26,7 +26,7 @@ from indexcore.methodologies.bond_index.worksheets.holdings import HOLDINGS
 from indexcore.methodologies.common.attribution import ROUNDING, Attribution, Source
 from indexcore.methodologies.common.worksheets.layout import Content
 from indexcore.methodologies.common.worksheets.profile import (
-    Line,
+    AttributionLine,
     Profile,
     SpanFormula,
     points_of,
@@ -76,7 +76,9 @@ def bond_profile(
 
         return over
 
-    def line(source: Source | None, live: SpanFormula, part: str = "", name: str = "") -> Line:
+    def line(
+        source: Source | None, live: SpanFormula, part: str = "", name: str = ""
+    ) -> AttributionLine:
         stored = points_of(moves, source, part)
         is_live = stored[first:last].any()
         stored[first:last] = 0
@@ -85,7 +87,7 @@ def bond_profile(
             inside = is_live and max(opening, first) < min(closing, last)
             return live(opening, closing) if inside else ""
 
-        return Line(source, formula, part, name, stored)
+        return AttributionLine(source, formula, part, name, stored)
 
     def of_country(code: str) -> SpanFormula:
         amount = f'({{Days.country}}="{code}")*{formulas.gain}'
@@ -99,7 +101,7 @@ def bond_profile(
         line(INCOME, from_bond_days(f"({interest})"), name=income),
         line(CURRENCY, from_bond_days(formulas.currency)),
         line(TRADING, lambda opening, closing: f"SUMIFS({costs})"),
-        Line(ROUNDING, summed(done, formulas.rounding)),
+        AttributionLine(ROUNDING, summed(done, formulas.rounding)),
     ]
     countries = [line(None, of_country(c), c, name) for c, name in _leading_countries(moves)]
     held, reaches_the_end = bonds_held(done, formulas.value), last == len(done.days) - 1

@@ -13,7 +13,7 @@ from indexcore.formulas.rounding import round_one
 from indexcore.log import Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes, listed, warning_if
 from indexcore.methodologies.bond_index.data.lookups import NEVER, date_of, number
-from indexcore.methodologies.bond_index.data.market import Market
+from indexcore.methodologies.bond_index.data.market import BondQuotes
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.holdings.bond_days import BondDays
 from indexcore.methodologies.bond_index.holdings.positions import Held, Rebalance, Verdicts
@@ -56,7 +56,7 @@ class Totals(NamedTuple):
     base_value: Floats
 
 
-class Attribution(NamedTuple):
+class ReturnShares(NamedTuple):
     """Days after a period's first × lots. Weight × return sums to the index's return."""
 
     weight: Floats
@@ -68,7 +68,7 @@ class Method(ABC, Generic[B_co]):
     FUNGE_KEEPS_NOMINAL: ClassVar[bool]  # otherwise a funge keeps the market value
     FUNGES_ARE_WEIGHED: ClassVar[bool]  # also those between the weighing day and the rebalance
 
-    def __init__(self, definition: B_co, market: Market) -> None:
+    def __init__(self, definition: B_co, market: BondQuotes) -> None:
         self.definition = definition
         self.market = market
         self.universe = market.universe
@@ -106,7 +106,7 @@ class Method(ABC, Generic[B_co]):
     def totals(self, held: BondDays) -> Totals: ...
 
     @abstractmethod
-    def attribution(self, held: BondDays) -> Attribution: ...
+    def attribution(self, held: BondDays) -> ReturnShares: ...
 
     def chain(self, level: float, growth: Floats, at_rebalance: bool) -> Floats:
         """The levels of a period's days after the one that has `level`."""

@@ -19,7 +19,7 @@ from indexcore.methodologies.bond_index.analytics import BesideTheLevels
 from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.data.lookups import number
-from indexcore.methodologies.bond_index.data.market import Market
+from indexcore.methodologies.bond_index.data.market import BondQuotes
 from indexcore.methodologies.bond_index.data.supplied_accrued import supplied_accrued_log
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.holdings.bond_days import bond_days
@@ -66,12 +66,12 @@ class Opening:
 
 
 def run(
-    methodology: Callable[[B, Market], Method[B]],
+    methodology: Callable[[B, BondQuotes], Method[B]],
     definition: B,
     data: MarketData,
     end: dt.date | None,
     opening: Opening | None = None,
-    like: Market | None = None,
+    like: BondQuotes | None = None,
 ) -> BondCalculation[B]:
     """`like` is an earlier run's market, whose look-ups are used again where they still hold."""
     if opening and end:  # the stored prices of a window need not reach its last day
@@ -81,7 +81,7 @@ def run(
     days, numbers = line.days, numbered(line.days)
 
     def method_from(first: int) -> Method[B]:
-        return methodology(definition, Market(definition, data, first, int(numbers[-1]), like))
+        return methodology(definition, BondQuotes(definition, data, first, int(numbers[-1]), like))
 
     progress.report("Arranging the bonds and their prices")
     if line.earlier and not opening:

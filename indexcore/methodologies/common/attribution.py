@@ -32,7 +32,7 @@ class Contribution:
 
 
 @dataclass(frozen=True)
-class Exposure:
+class ExposureHistory:
     """What a volatility target did."""
 
     applied: Floats  # to the day's return, as a share of the level
@@ -44,7 +44,7 @@ class Exposure:
 class Attribution:
     calculation: Calculation[Any]
     contributions: tuple[Contribution, ...]
-    exposure: Exposure | None = None
+    exposure: ExposureHistory | None = None
 
     @property
     def levels(self) -> Floats:
@@ -79,7 +79,7 @@ def carried_levels(done: Calculation[Any]) -> Floats:
 def attributed(
     done: Calculation[Any],
     contributions: Sequence[Contribution],
-    exposure: Exposure | None = None,
+    exposure: ExposureHistory | None = None,
     *,
     opening: Floats | None = None,
     rounding: Floats | float = 0.0,

@@ -15,7 +15,7 @@ from indexcore.methodologies.common.definition import Definition
 C_co = TypeVar("C_co", bound=Calculation[Any], covariant=True)
 
 
-class Exposure(NamedTuple):
+class DayExposure(NamedTuple):
     """A day's return rises by `excess_return` with each unit of exposure."""
 
     applied: float
@@ -122,6 +122,6 @@ class Dependence(Generic[C_co]):
         """Whether the level falls as this exchange rate rises, in inverse proportion."""
         return False
 
-    def exposure(self, row: int) -> Exposure | None:
+    def exposure(self, row: int) -> DayExposure | None:
         """The exposure that earned the return into a row of the history, if there is one."""
         return None

@@ -120,7 +120,7 @@ class InputValue(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Change:
+class ProviderChange:
     """What the provider may have done differently, and how to recalculate with it."""
 
     code: str
@@ -204,7 +204,7 @@ class Holdings(Generic[C]):
         original: C,
         since: np.datetime64,
         calculate: Callable[[Any, MarketData, dt.date | None], Any],
-        changes: tuple[Change, ...] = (),
+        changes: tuple[ProviderChange, ...] = (),
     ) -> None:
         """No line is asked for of a day before `since`."""
         self.original, self.since, self._calculate, self.changes = (
@@ -214,7 +214,7 @@ class Holdings(Generic[C]):
             changes,
         )
 
-    def after(self, change: Change) -> Self:
+    def after(self, change: ProviderChange) -> Self:
         """`change.edit` must include its `inputs`."""
         return type(self)(self.original, self.since, self._calculate, (*self.changes, change))
 
@@ -286,23 +286,25 @@ class Holdings(Generic[C]):
         """Roughly what an input's difference adds to its own day's level, in points."""
         return 0.0 if math.isnan(found.ratio) else (found.ratio - 1) * self.original.unrounded[-1]
 
-    def stated(self, found: Disagreement, every: Sequence[Disagreement]) -> list[Change]:
+    def stated(self, found: Disagreement, every: Sequence[Disagreement]) -> list[ProviderChange]:
         """The ways in which the provider's value can enter as it is, the likeliest first."""
         if found.field not in self.INPUTS:
             return []
         return [entering(found, found.field, InputValue(found.subject, found.dated, found.theirs))]
 
-    def inferred(self, found: Disagreement, every: Sequence[Disagreement]) -> Iterator[Change]:
+    def inferred(
+        self, found: Disagreement, every: Sequence[Disagreement]
+    ) -> Iterator[ProviderChange]:
         """What else may lie behind it, apart from another setting. The likeliest comes first."""
         if found.field in self.INPUTS:
             yield from self.misread(found.subject)
 
-    def unseen(self, day: np.datetime64, gap: float) -> Iterator[Change]:
+    def unseen(self, day: np.datetime64, gap: float) -> Iterator[ProviderChange]:
         """What may put a day's official level `gap` above ours, and not show in the file."""
         for need in self.done.needs.series:
             yield from self.misread(need.id)
 
-    def misread(self, name: str) -> Iterator[Change]:
+    def misread(self, name: str) -> Iterator[ProviderChange]:
         """A whole series in another unit, or quoted the other way round."""
         kinds = {need.id: need.kind for need in self.done.needs.series}
         if kinds.get(name, "price") == "price" or name not in self.original.data.series:
@@ -313,7 +315,7 @@ class Holdings(Generic[C]):
             values = series.values * 100 if kinds[name] == "rate" else 1 / series.values
             return replace(data, series={**data.series, name: replace(series, values=values)})
 
-        yield Change(
+        yield ProviderChange(
             code="other-unit" if kinds[name] == "rate" else "inverted-series",
             subject=name,
             edit=edit,
@@ -326,10 +328,10 @@ class Holdings(Generic[C]):
 
 def entering(
     found: Disagreement, field: str, value: InputValue | None = None, *overlays: Any
-) -> Change:
+) -> ProviderChange:
     """The change that takes one stated value, as an input or as overlays."""
     shown = found.shown if field == found.field else 1.0
-    return Change(
+    return ProviderChange(
         code=MISSING if found.filled or math.isnan(found.ours) else code_of(field),
         subject=found.subject,
         ours=None if math.isnan(found.ours) else found.ours * shown,
@@ -367,10 +369,12 @@ def simplest(value: float, error: float) -> tuple[float, float]:
     return value, 10.0 ** (size - 12)
 
 
-def fitted(name: str, ours: float, value: float, error: float, since: dt.date | None) -> Change:
+def fitted(
+    name: str, ours: float, value: float, error: float, since: dt.date | None
+) -> ProviderChange:
     """A parameter's value as the file implies it. A round one is evidence, and any other is not."""
     theirs, step = simplest(value, error)
-    return Change(
+    return ProviderChange(
         code="amendment" if since else "parameter",
         subject=name,
         ours=ours,

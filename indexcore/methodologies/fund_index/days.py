@@ -35,7 +35,7 @@ LONG_GAP = Notice(
 
 
 @dataclass(frozen=True)
-class Coverage:
+class PricedDays:
     """The calendar's open days that the prices span, and which price exists on which."""
 
     prices: Sequence[Series]  # of the definition's `funds`; empty if one is not supplied
@@ -152,7 +152,7 @@ def _age(series: Series, days: Dates) -> Floats:
 
 def coverage(
     definition: FundDefinition, data: MarketData, earliest: Day, end: dt.date | None
-) -> Coverage:
+) -> PricedDays:
     """The days from `earliest` on that lie between the first and last price of every fund held."""
     prices = [
         data.series.get(fund.id) or Series(fund.id, as_days([]), np.zeros(0))
@@ -162,12 +162,14 @@ def coverage(
         return _across_amendments(definition, prices, earliest, end)
     first = max(as_day(earliest), *(series.dates[0] for series in prices))
     open_days = definition.calendar().days(first, min(series.dates[-1] for series in prices))
-    return Coverage(prices, open_days, np.ones((len(prices), len(open_days)), bool), prices, prices)
+    return PricedDays(
+        prices, open_days, np.ones((len(prices), len(open_days)), bool), prices, prices
+    )
 
 
 def _across_amendments(
     definition: FundDefinition, prices: Sequence[Series], earliest: Day, end: dt.date | None
-) -> Coverage:
+) -> PricedDays:
     """The unbroken run of such days around the history's first day."""
     day, name = definition.first_date, definition.first_date_name
     firsts = as_days([each.dates[0] if each.dates.size else dt.date.max for each in prices])
@@ -205,7 +207,7 @@ def _across_amendments(
     opening = blocking(early | late, begin - 1) if begin else blocking(held, 0)
     closing = blocking(late & ~early, stop) if stop else []
     closing = closing or blocking(held, (stop or len(days)) - 1)
-    return Coverage(prices, days[begin:stop], held[:, begin:stop], opening, closing)
+    return PricedDays(prices, days[begin:stop], held[:, begin:stop], opening, closing)
 
 
 def _lacks_first_price(series: Series, before: np.datetime64, entry: np.datetime64) -> str:

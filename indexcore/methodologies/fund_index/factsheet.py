@@ -5,9 +5,9 @@ from typing import Any
 
 from indexcore.methodologies.common.worksheets.amendments import cells_by_period
 from indexcore.methodologies.common.worksheets.profile import (
-    Entry,
     ExposureFormulas,
     Listing,
+    ProfileEntry,
     summed,
 )
 from indexcore.methodologies.fund_index.calculation import FundCalculation
@@ -24,6 +24,8 @@ def exposure_formulas(
     return ExposureFormulas(summed(done, applied), summed(done, capped), charted)
 
 
-def basket_listing(funds: Sequence[Entry], exposure: Sequence[Entry]) -> list[list[Listing]]:
+def basket_listing(
+    funds: Sequence[ProfileEntry], exposure: Sequence[ProfileEntry]
+) -> list[list[Listing]]:
     listings = [Listing("Basket", "Weight", funds, _WIDTH)]
     return [listings + [Listing("Exposure to the basket", "", exposure, _WIDTH)] * bool(exposure)]

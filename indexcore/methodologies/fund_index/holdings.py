@@ -16,13 +16,13 @@ from indexcore.methodologies.common.holdings import (
     MEMBERSHIP,
     MISSING,
     OPTIONAL,
-    Change,
     Disagreement,
     Form,
     Holdings,
     InputValue,
     Lines,
     Moment,
+    ProviderChange,
     Ruling,
     entering,
     fitted,
@@ -292,7 +292,7 @@ class FundHoldings(Holdings[F], ABC):
     def estimate(self, found: Disagreement) -> float:
         return super().estimate(found) / len(self.funds) if found.field == "price" else 0.0
 
-    def stated(self, found: Disagreement, every: Sequence[Disagreement]) -> list[Change]:
+    def stated(self, found: Disagreement, every: Sequence[Disagreement]) -> list[ProviderChange]:
         if found.field in self.INPUTS:
             return [self._input(found, every)] if found.subject in self.done.data.series else []
         if found.field in ("basket", "volatility", "exposure"):
@@ -300,7 +300,7 @@ class FundHoldings(Holdings[F], ABC):
             return [entering(found, found.field, None, overlay)]
         return list(self._weights(found, every)) if found.field in ("weight", "shares") else []
 
-    def _input(self, found: Disagreement, every: Sequence[Disagreement]) -> Change:
+    def _input(self, found: Disagreement, every: Sequence[Disagreement]) -> ProviderChange:
         series = self.done.data.series[found.subject]
         value = 1 / found.theirs if found.form == INVERSE else found.theirs
         if found.field == "rate":  # ours may include a spread
@@ -314,7 +314,9 @@ class FundHoldings(Holdings[F], ABC):
         code = change.code if found.dated in series.dates else MISSING
         return replace(change, code=code, stated=tuple(dict.fromkeys((found, *alike))))
 
-    def _weights(self, found: Disagreement, every: Sequence[Disagreement]) -> Iterator[Change]:
+    def _weights(
+        self, found: Disagreement, every: Sequence[Disagreement]
+    ) -> Iterator[ProviderChange]:
         """Other target weights: as the file has them, or as its drifted weights imply them."""
         rules = self.definition.rules_on(found.date)
         ours = {each.id: each.weight for each in rules.components}
@@ -344,7 +346,9 @@ class FundHoldings(Holdings[F], ABC):
                 imprecision=len(ours) * imprecision(lead),
             )
 
-    def inferred(self, found: Disagreement, every: Sequence[Disagreement]) -> Iterator[Change]:
+    def inferred(
+        self, found: Disagreement, every: Sequence[Disagreement]
+    ) -> Iterator[ProviderChange]:
         if found.field != "exposure":
             yield from self.misread(found.subject)
             for need in self.definition.needs().series if found.field in self.STEPS else ():

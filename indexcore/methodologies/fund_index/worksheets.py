@@ -13,7 +13,7 @@ from indexcore.methodologies.common.worksheets.amendments import (
 )
 from indexcore.methodologies.common.worksheets.fixings import fixing_column, latest
 from indexcore.methodologies.common.worksheets.inputs import empty_series, series_table
-from indexcore.methodologies.common.worksheets.layout import Check, Figure, cell_name
+from indexcore.methodologies.common.worksheets.layout import Figure, VerificationLine, cell_name
 from indexcore.methodologies.fund_index.calculation import FundCalculation
 from indexcore.methodologies.fund_index.definition import FundDefinition
 from indexcore.methodologies.fund_index.rates import RateFixings, RateSource
@@ -218,7 +218,7 @@ def _weighted(definition: FundDefinition) -> list[Column]:
     ]
 
 
-def checks(calculation: FundCalculation[FundDefinition], prices: str) -> list[Check]:
+def checks(calculation: FundCalculation[FundDefinition], prices: str) -> list[VerificationLine]:
     """The two sums catch a fault in a step on days when the cap hides it from the level."""
     definition = calculation.definition
     basket, volatility = calculation.basket.sum(), np.nansum(calculation.risk.volatility)
@@ -232,8 +232,8 @@ def checks(calculation: FundCalculation[FundDefinition], prices: str) -> list[Ch
         for period, count in enumerate(counts)
     )
     of_the_target = [
-        Check("Highest target exposure, against its cap", highest, "<=", cap, PERCENT),
-        Check(
+        VerificationLine("Highest target exposure, against its cap", highest, "<=", cap, PERCENT),
+        VerificationLine(
             "Sum of the volatilities, against the core's",
             "SUM({Volatility.vol:})",
             "~",
@@ -243,7 +243,7 @@ def checks(calculation: FundCalculation[FundDefinition], prices: str) -> list[Ch
     ] * bool(calculation.risk.by_window)
     return [
         *of_the_target[:1],
-        Check(
+        VerificationLine(
             "Sum of the basket's levels, against the core's",
             "SUM({Basket.level:})",
             "~",
@@ -251,8 +251,10 @@ def checks(calculation: FundCalculation[FundDefinition], prices: str) -> list[Ch
             "#,##0.0000",
         ),
         *of_the_target[1:],
-        Check("Distance of the weights' sum from 100%", "+".join(sums), "<=", 1e-9, TINY),
-        Check("Lowest price", f"MIN({prices})", ">", 0, "0.00"),
+        VerificationLine(
+            "Distance of the weights' sum from 100%", "+".join(sums), "<=", 1e-9, TINY
+        ),
+        VerificationLine("Lowest price", f"MIN({prices})", ">", 0, "0.00"),
     ]
 
 

@@ -12,14 +12,14 @@ from indexcore.log import Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes, listed
 from indexcore.methodologies.bond_index.data.events import PAR
 from indexcore.methodologies.bond_index.data.lookups import date_of
-from indexcore.methodologies.bond_index.data.market import Market
+from indexcore.methodologies.bond_index.data.market import BondQuotes
 from indexcore.methodologies.bond_index.holdings.bond_days import BondDays
 from indexcore.methodologies.bond_index.holdings.positions import Held, Rebalance
 from indexcore.methodologies.bond_index.method import (
-    Attribution,
     Choice,
     Columns,
     Method,
+    ReturnShares,
     Screens,
     Totals,
 )
@@ -78,7 +78,7 @@ class GdpWeighting(Method[GdpWeightedBonds]):
     FUNGE_KEEPS_NOMINAL = False
     FUNGES_ARE_WEIGHED = True
 
-    def __init__(self, definition: GdpWeightedBonds, market: Market) -> None:
+    def __init__(self, definition: GdpWeightedBonds, market: BondQuotes) -> None:
         super().__init__(definition, market)
         self.gdp = GdpTable(definition, market.data.tables["gdp"], self.universe.country.names)
         country, currency = self.universe.country, self.universe.currency
@@ -185,7 +185,7 @@ class GdpWeighting(Method[GdpWeightedBonds]):
         worth = np.append(base, market_value + total_cash)
         return Totals(worth[1:] / worth[:-1], market_value, total_cash, np.full(len(value), base))
 
-    def attribution(self, held: BondDays) -> Attribution:
+    def attribution(self, held: BondDays) -> ReturnShares:
         """A bond's cash counts with the bond, even after it has gone."""
         value, cash, cost = self._values(held)
         closing = value + cash
@@ -194,4 +194,4 @@ class GdpWeighting(Method[GdpWeightedBonds]):
         opening[held.period.first, np.arange(len(cost))] = cost
         opening = opening[:-1]
         growth = np.divide(closing, opening, out=np.ones(closing.shape), where=opening != 0)
-        return Attribution(opening / opening.sum(axis=1, keepdims=True), growth - 1)
+        return ReturnShares(opening / opening.sum(axis=1, keepdims=True), growth - 1)

@@ -10,7 +10,7 @@ from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.bond_index.worksheets import days
 from indexcore.methodologies.bond_index.worksheets.columns import distance, money, pointer, within
 from indexcore.methodologies.bond_index.worksheets.content import NOISE, bond_content, holdings_in
-from indexcore.methodologies.bond_index.worksheets.holdings import Holdings
+from indexcore.methodologies.bond_index.worksheets.holdings import HoldingRows
 from indexcore.methodologies.bond_index.worksheets.inputs import empty_inputs, excerpts
 from indexcore.methodologies.bond_index.worksheets.opening import recomputed
 from indexcore.methodologies.bond_index.worksheets.pricing import Pricing
@@ -20,7 +20,12 @@ from indexcore.methodologies.bond_index.worksheets.weighing import (
     weighing_table,
 )
 from indexcore.methodologies.bond_index.worksheets.window import Live
-from indexcore.methodologies.common.worksheets.layout import Check, Content, Layout, Window
+from indexcore.methodologies.common.worksheets.layout import (
+    Content,
+    Layout,
+    VerificationLine,
+    Window,
+)
 from indexcore.methodologies.common.worksheets.level_columns import unrounded_level
 from indexcore.methodologies.gdp_weighted_bonds.definition import GdpWeightedBonds
 from indexcore.methodologies.gdp_weighted_bonds.method import GdpWeighting
@@ -45,10 +50,12 @@ def content(calculation: BondCalculation[GdpWeightedBonds], window: Window) -> C
     checks = []
     if len(holdings.live.days) > 1:
         label = "Largest overnight change in value, between rebalances"
-        checks.append(Check(label, "MAX({Window.leak:})", "<=", NOISE, TINY))
+        checks.append(VerificationLine(label, "MAX({Window.leak:})", "<=", NOISE, TINY))
         growth = "({Window.value:}+{Window.cash:})/{Window.base:}"
         apart = distance(f"{growth}-1", "{Window.return:}")
-        checks.append(Check("Index return that the bonds do not explain", apart, "<=", NOISE, TINY))
+        checks.append(
+            VerificationLine("Index return that the bonds do not explain", apart, "<=", NOISE, TINY)
+        )
     return bond_content(holdings, workings, checks)
 
 
@@ -99,7 +106,7 @@ def _entries(live: Live, years: int) -> Integers:
     return np.vstack(parts)
 
 
-def _bond_days(holdings: Holdings, definition: GdpWeightedBonds) -> Table:
+def _bond_days(holdings: HoldingRows, definition: GdpWeightedBonds) -> Table:
     pricing, clause, currency = holdings.pricing, definition.clause("level"), definition.currency
     paid = "{coupon}+{event_cash}"
     if definition.cash_fx == "daily":
@@ -131,7 +138,7 @@ def _bond_days(holdings: Holdings, definition: GdpWeightedBonds) -> Table:
     return days.bond_days_table(holdings, own)
 
 
-def _levels(holdings: Holdings, calculation: BondCalculation[GdpWeightedBonds]) -> list[Table]:
+def _levels(holdings: HoldingRows, calculation: BondCalculation[GdpWeightedBonds]) -> list[Table]:
     live, totals, definition = holdings.live, calculation.totals, calculation.definition
     clause, currency = definition.clause("level"), definition.currency
 

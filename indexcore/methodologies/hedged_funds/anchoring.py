@@ -12,7 +12,7 @@ from indexcore.arrays import Dates, Flags, Floats, Integers, as_date, as_day
 from indexcore.formulas.volatility import lagged
 from indexcore.methodologies.common.calculation import MissingHistory
 from indexcore.methodologies.fund_index.calculation import Risk
-from indexcore.methodologies.fund_index.days import Coverage
+from indexcore.methodologies.fund_index.days import PricedDays
 from indexcore.methodologies.hedged_funds.definition import HedgedFunds
 
 # Half a digit of a share weighs more in a fund that has outgrown the basket. That growth is not
@@ -27,7 +27,7 @@ def days_before_anchor(definition: HedgedFunds) -> int:
     return max(definition.windows) + definition.vol_lag + definition.exposure_lag + 1
 
 
-def rebuilt_from(definition: HedgedFunds, covered: Coverage, days: Dates, flags: Flags) -> int:
+def rebuilt_from(definition: HedgedFunds, covered: PricedDays, days: Dates, flags: Flags) -> int:
     """The position in `days` of the rebuilt basket's first day. `flags` are the rebalances."""
     anchor, needed = definition.first_date, days_before_anchor(definition)
     at = int(np.searchsorted(days, as_day(anchor)))

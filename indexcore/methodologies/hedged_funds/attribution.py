@@ -10,7 +10,7 @@ from indexcore.inputs.model import KEPT
 from indexcore.methodologies.common.attribution import (
     Attribution,
     Contribution,
-    Exposure,
+    ExposureHistory,
     Source,
     attributed,
     carried_levels,
@@ -56,4 +56,6 @@ def attribute(done: HedgedFundsCalculation) -> Attribution:
     capped = at_the_cap(rules, lagged(done.risk.target, rules.exposure_lag + 1)[today], days)
     if not rules.is_anchored_after_the_start:
         capped[:_DAYS_BY_START_RULE] = False
-    return attributed(done, contributions, Exposure(invested / before, capped, done.growth[today]))
+    return attributed(
+        done, contributions, ExposureHistory(invested / before, capped, done.growth[today])
+    )

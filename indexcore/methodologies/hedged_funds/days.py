@@ -6,14 +6,14 @@ from indexcore.arrays import Dates, Flags, as_date
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData
 from indexcore.methodologies.common.calculation import MissingHistory
-from indexcore.methodologies.fund_index.days import Coverage
+from indexcore.methodologies.fund_index.days import PricedDays
 from indexcore.methodologies.hedged_funds import anchoring
 from indexcore.methodologies.hedged_funds.definition import HedgedFunds
 from indexcore.methodologies.hedged_funds.kept import first_kept_day
 
 
 def basket_calendar(
-    definition: HedgedFunds, data: MarketData, covered: Coverage, rebuilt: bool
+    definition: HedgedFunds, data: MarketData, covered: PricedDays, rebuilt: bool
 ) -> Dates:
     """The days with every NAV, from the basket's first day on."""
     days = covered.open_days[covered.complete]

@@ -2,7 +2,12 @@
 
 from indexcore.methodologies.common.attribution import ROUNDING, Attribution
 from indexcore.methodologies.common.worksheets.layout import Content
-from indexcore.methodologies.common.worksheets.profile import Entry, Line, Profile, summed
+from indexcore.methodologies.common.worksheets.profile import (
+    AttributionLine,
+    Profile,
+    ProfileEntry,
+    summed,
+)
 from indexcore.methodologies.fund_index.attribution import FEE, FUND, FUNDING
 from indexcore.methodologies.fund_index.factsheet import basket_listing, exposure_formulas
 from indexcore.methodologies.hedged_funds.attribution import RESTATEMENT
@@ -22,18 +27,18 @@ def profile(done: HedgedFundsCalculation, moves: Attribution, content: Content) 
             before = f"previous{n}" if f"previous{n}" in hedged.letters else f"nav{n}-1"
             gain = f"{baskets}*{held[n]}*({{Hedged.nav{n}}}/{{Hedged.{before}}}-1)"
             daily = [gain if each == fund.id else own for each, own in zip(ids, daily, strict=True)]
-        lines.append(Line(FUND, summed(done, daily), fund.id, fund.name))
+        lines.append(AttributionLine(FUND, summed(done, daily), fund.id, fund.name))
     others = {
         FUNDING: f"{baskets}*({cash}-{{Basket.level-1}})*({{Index.cash}}-1)",
         FEE: "-{Index.fee}",
         RESTATEMENT: f"{baskets}*({'+'.join(held.values())}+{cash}-{{Basket.level-1}})",
         ROUNDING: "{History.level}-{History.unrounded}",
     }
-    lines += [Line(source, summed(done, formula)) for source, formula in others.items()]
+    lines += [AttributionLine(source, summed(done, formula)) for source, formula in others.items()]
 
     weights = done.units[-1, :-1] * done.market.hedged[-1] / done.basket[-1]
     funds = [
-        Entry(
+        ProfileEntry(
             fund.name,
             f"{{Basket.shares{n}@-1}}*{{Hedged.price{n}@-1}}/{{Basket.level@-1}}",
             weight,
@@ -44,7 +49,9 @@ def profile(done: HedgedFundsCalculation, moves: Attribution, content: Content) 
         )
     ]
     coming = done.realised[-1] / done.published[-1]
-    latest = Entry("For the next day's return", "{Index.realised@-1}/{History.level@-1}", coming)
+    latest = ProfileEntry(
+        "For the next day's return", "{Index.realised@-1}/{History.level@-1}", coming
+    )
     applied = "{Index.realised-1}/{Index.before}"
     exposure = exposure_formulas(done, applied, "{Index.target-1}", "target")
     return Profile(lines, exposure, basket_listing(funds, [latest]))

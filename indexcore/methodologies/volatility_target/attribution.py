@@ -5,7 +5,7 @@ import numpy as np
 from indexcore.methodologies.common.attribution import (
     Attribution,
     Contribution,
-    Exposure,
+    ExposureHistory,
     attributed,
     carried_levels,
 )
@@ -34,6 +34,6 @@ def attribute(done: VolatilityTargetCalculation) -> Attribution:
     return attributed(
         done,
         contributions,
-        Exposure(exposure, capped, done.growth[done.start + 1 :]),
+        ExposureHistory(exposure, capped, done.growth[done.start + 1 :]),
         rounding=invested * excess_weight * (np.abs(excess_weight) > _FLOAT_NOISE),
     )

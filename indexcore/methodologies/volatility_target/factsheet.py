@@ -3,7 +3,12 @@
 from indexcore.methodologies.common.attribution import Attribution
 from indexcore.methodologies.common.worksheets.amendments import cells_by_period
 from indexcore.methodologies.common.worksheets.layout import Content
-from indexcore.methodologies.common.worksheets.profile import Entry, Line, Profile, summed
+from indexcore.methodologies.common.worksheets.profile import (
+    AttributionLine,
+    Profile,
+    ProfileEntry,
+    summed,
+)
 from indexcore.methodologies.fund_index.attribution import FEE, FUND, FUNDING
 from indexcore.methodologies.fund_index.factsheet import basket_listing, exposure_formulas
 from indexcore.methodologies.volatility_target.calculation import VolatilityTargetCalculation
@@ -16,18 +21,18 @@ def profile(done: VolatilityTargetCalculation, moves: Attribution, content: Cont
     for n, fund in enumerate(rules.funds(), start=1):
         weights = _weight_cells(rules, fund.id)
         daily = [cell and f"{invested}*({{Basket.part{n}}}-{cell})" for cell in weights]
-        lines.append(Line(FUND, summed(done, daily), fund.id, fund.name))
+        lines.append(AttributionLine(FUND, summed(done, daily), fund.id, fund.name))
     on_cash = "{Index.before}*(1-{Index.exposure})" if rules.funding == "cash" else f"-{invested}"
     fee = "-{Index.before}*{Index.fee}" + "-{Index.points}" * rules.has("fee_points")
     lines += [
-        Line(FUNDING, summed(done, f"{on_cash}*{{Index.funding}}")),
-        Line(FEE, summed(done, fee)),
+        AttributionLine(FUNDING, summed(done, f"{on_cash}*{{Index.funding}}")),
+        AttributionLine(FEE, summed(done, fee)),
     ]
     funds = [
-        Entry(fund.name, _weight_cells(rules, fund.id)[period], fund.weight, detail=fund.id)
+        ProfileEntry(fund.name, _weight_cells(rules, fund.id)[period], fund.weight, detail=fund.id)
         for fund in rules.periods()[period].components
     ]
-    latest = Entry("For the last day's return", "{Index.exposure@-1}", done.exposure[-1])
+    latest = ProfileEntry("For the last day's return", "{Index.exposure@-1}", done.exposure[-1])
     exposure = exposure_formulas(done, "{Index.exposure}", "{Index.exposure}", "exposure")
     return Profile(lines, exposure, basket_listing(funds, [latest] * (len(done.days) > 1)))
 

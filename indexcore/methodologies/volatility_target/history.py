@@ -15,7 +15,7 @@ from indexcore.english import counted
 from indexcore.inputs.model import MarketData
 from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.common.calculation import MissingHistory
-from indexcore.methodologies.fund_index.days import Coverage, coverage, way_out
+from indexcore.methodologies.fund_index.days import PricedDays, coverage, way_out
 from indexcore.methodologies.volatility_target.definition import VolatilityTarget
 
 # Further days before the start, where the data have them, so that a window or lag can be
@@ -39,7 +39,7 @@ VARIANCE_UNSETTLED = Notice(
 
 @dataclass(frozen=True)
 class History:
-    covered: Coverage
+    covered: PricedDays
     days: Dates
     start: int  # the position of the first day with a level
     reaches_the_start: bool  # the days give the exposure from the index's own start on
@@ -114,7 +114,7 @@ def _returns_until(definition: VolatilityTarget, weight: float) -> int:
 
 
 def _too_short(
-    definition: VolatilityTarget, covered: Coverage, days: Dates, first: int, needed: int
+    definition: VolatilityTarget, covered: PricedDays, days: Dates, first: int, needed: int
 ) -> MissingHistory:
     """`days` can be used from the position `first` on."""
     calendar = definition.calendar()

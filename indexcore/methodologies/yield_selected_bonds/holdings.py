@@ -10,7 +10,7 @@ from indexcore.methodologies.bond_index.constituents.holdings import BondHolding
 from indexcore.methodologies.bond_index.constituents.rulings import Judged, Rules
 from indexcore.methodologies.bond_index.data.lookups import date_of
 from indexcore.methodologies.bond_index.method import NO_RATING
-from indexcore.methodologies.common.holdings import Change, Disagreement
+from indexcore.methodologies.common.holdings import Disagreement, ProviderChange
 
 
 def _maturity(judged: Judged) -> str:
@@ -48,7 +48,9 @@ class YieldSelectedHoldings(BondHoldings):
         **dict.fromkeys(("holding", "weight"), "country_cap"),
     }
 
-    def inferred(self, found: Disagreement, every: Sequence[Disagreement]) -> Iterator[Change]:
+    def inferred(
+        self, found: Disagreement, every: Sequence[Disagreement]
+    ) -> Iterator[ProviderChange]:
         if found.field in ("holding", "market_value", "weight"):
             around = self.around(found, every)
             weights, share = around.weights_at_the_weighing()

@@ -8,15 +8,15 @@ from indexcore.errors import InputError
 from indexcore.formulas.capping import capping_factors
 from indexcore.log import Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes
-from indexcore.methodologies.bond_index.data.market import Market
+from indexcore.methodologies.bond_index.data.market import BondQuotes
 from indexcore.methodologies.bond_index.holdings.bond_days import BondDays
 from indexcore.methodologies.bond_index.holdings.positions import Held, Rebalance
 from indexcore.methodologies.bond_index.method import (
     NO_RATING,
-    Attribution,
     Choice,
     Columns,
     Method,
+    ReturnShares,
     Screens,
     Totals,
 )
@@ -40,7 +40,7 @@ class YieldSelection(Method[YieldSelectedBonds]):
     FUNGE_KEEPS_NOMINAL = True
     FUNGES_ARE_WEIGHED = False
 
-    def __init__(self, definition: YieldSelectedBonds, market: Market) -> None:
+    def __init__(self, definition: YieldSelectedBonds, market: BondQuotes) -> None:
         super().__init__(definition, market)
         self._ratings = Ratings(definition, market.data.tables["ratings"], self.universe)
 
@@ -104,7 +104,7 @@ class YieldSelection(Method[YieldSelectedBonds]):
         values = held.marks.value(held.base_price() + self._interest(held)[0])[:-1]
         return np.where(held.earning(), held.period.holding * values, 0)
 
-    def attribution(self, held: BondDays) -> Attribution:
+    def attribution(self, held: BondDays) -> ReturnShares:
         """Weight(t−1) and TotalReturn(t) of §3.1."""
         marks, (accrued, cpadj, coupon) = held.marks, self._interest(held)
         carried = accrued + cpadj + marks.term("capitalisation")
@@ -114,7 +114,7 @@ class YieldSelection(Method[YieldSelectedBonds]):
         values = self._base_values(held)
         with np.errstate(divide="ignore", invalid="ignore"):
             returns = np.where(held.earning(), closing[1:] / opening[:-1] - 1, 0)
-            return Attribution(values / values.sum(axis=1, keepdims=True), returns)
+            return ReturnShares(values / values.sum(axis=1, keepdims=True), returns)
 
     def totals(self, held: BondDays) -> Totals:
         weight, bond_return = self.attribution(held)

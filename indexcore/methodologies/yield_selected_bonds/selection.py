@@ -10,7 +10,7 @@ from indexcore.errors import InputError
 from indexcore.formulas.interpolation import interpolated_yield, reference_bonds
 from indexcore.log import Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes
-from indexcore.methodologies.bond_index.data.market import Market
+from indexcore.methodologies.bond_index.data.market import BondQuotes
 from indexcore.methodologies.bond_index.data.universe import Universe
 from indexcore.methodologies.bond_index.holdings.positions import Held, Verdicts
 from indexcore.methodologies.bond_index.method import Choice
@@ -36,7 +36,7 @@ class _Curve(NamedTuple):
 
 def select(
     definition: YieldSelectedBonds,
-    market: Market,
+    market: BondQuotes,
     day: int,
     pool: tuple[Verdicts, Floats],
     held: Held,
@@ -117,7 +117,7 @@ def _ranks(universe: Universe, bonds: Integers, amounts: Floats, held: Held) -> 
     return rank
 
 
-def _yields(market: Market, day: int, bonds: Integers, notes: Notes) -> Floats:
+def _yields(market: BondQuotes, day: int, bonds: Integers, notes: Notes) -> Floats:
     marks, coupons = market.on(day, bonds, notes), market.universe.coupons
     settlement = market.settlement(np.full(len(bonds), day))
     dirty, compounding = (marks.bid + marks.accrued)[0], market.definition.yield_compounding

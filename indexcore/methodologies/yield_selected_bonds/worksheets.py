@@ -16,7 +16,7 @@ from indexcore.methodologies.bond_index.worksheets.columns import (
     within,
 )
 from indexcore.methodologies.bond_index.worksheets.content import NOISE, bond_content, holdings_in
-from indexcore.methodologies.bond_index.worksheets.holdings import Holdings
+from indexcore.methodologies.bond_index.worksheets.holdings import HoldingRows
 from indexcore.methodologies.bond_index.worksheets.inputs import empty_inputs, excerpts
 from indexcore.methodologies.bond_index.worksheets.opening import recomputed
 from indexcore.methodologies.bond_index.worksheets.pricing import Pricing
@@ -28,7 +28,12 @@ from indexcore.methodologies.bond_index.worksheets.weighing import (
 )
 from indexcore.methodologies.bond_index.worksheets.window import Live
 from indexcore.methodologies.common.worksheets.amendments import in_force
-from indexcore.methodologies.common.worksheets.layout import Check, Content, Layout, Window
+from indexcore.methodologies.common.worksheets.layout import (
+    Content,
+    Layout,
+    VerificationLine,
+    Window,
+)
 from indexcore.methodologies.common.worksheets.level_columns import carried_level, unrounded_level
 from indexcore.methodologies.yield_selected_bonds.definition import YieldSelectedBonds
 from indexcore.methodologies.yield_selected_bonds.method import YieldSelection
@@ -70,9 +75,11 @@ def content(calculation: BondCalculation[YieldSelectedBonds], window: Window) ->
     misranked = f'SUMPRODUCT(--(({{Yields.rank:}}<={places})<>({{Yields.selected:}}="yes")))'
     apart = distance("{Yields.yield:}", "{Yields.core:}")
     checks = [
-        Check("Interpolated yields' distance from the core's", apart, "<=", NOISE, TINY),
-        Check("Countries whose rank contradicts the selection", misranked, "=", 0, COUNT),
-        Check(label, heaviest, "<=", cap, PERCENT),
+        VerificationLine("Interpolated yields' distance from the core's", apart, "<=", NOISE, TINY),
+        VerificationLine(
+            "Countries whose rank contradicts the selection", misranked, "=", 0, COUNT
+        ),
+        VerificationLine(label, heaviest, "<=", cap, PERCENT),
     ]
     return bond_content(holdings, workings, checks)
 
@@ -175,7 +182,7 @@ def _capping(pricing: Pricing, definition: YieldSelectedBonds) -> Table:
     return Table(_CAPPING, purpose, columns, len(rows["country"]), key="Countries")
 
 
-def _bond_days(holdings: Holdings, definition: YieldSelectedBonds) -> Table:
+def _bond_days(holdings: HoldingRows, definition: YieldSelectedBonds) -> Table:
     pricing, clause, total = (
         holdings.pricing,
         definition.clause("level"),

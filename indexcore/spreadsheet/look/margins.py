@@ -26,7 +26,7 @@ _LABEL_SIZES = {0, *range(5, 29)}
 
 
 @dataclass(frozen=True)
-class Label:
+class SensitivityLabel:
     """A sensitivity label's marking. Excel knows it by a `#` of size 1 at one end of its line."""
 
     text: str
@@ -55,7 +55,7 @@ class Margin:
 
     def __init__(self, stored: str) -> None:
         self._tokens = list(_tokens(stored))
-        self.label: Label | None = None  # only one: a stack of them could cover the page
+        self.label: SensitivityLabel | None = None  # only one: a stack of them could cover the page
         self.label_side = ""
         self._own = self._tokens
         for number, line in groupby(self._tokens, lambda token: token.line):
@@ -109,7 +109,7 @@ def _tokens(stored: str) -> Iterator[_Token]:
         yield _Token(kind, found[0], side, line, size, style)
 
 
-def _label(line: list[_Token]) -> Label | None:
+def _label(line: list[_Token]) -> SensitivityLabel | None:
     """None unless the line is plain text of an ordinary size, which a note can quote in full."""
     marks = [(token.code, token.size) == ("#", 1) for token in line]
     if len(line) < 2 or not (marks[0] or marks[-1]):
@@ -118,5 +118,5 @@ def _label(line: list[_Token]) -> Label | None:
     text = "".join(token.code[0] for token in rest)
     plain = all(token.kind == "text" and token.size in _LABEL_SIZES for token in rest)
     if plain and text.strip() and text.replace("\xa0", " ").isprintable() and "_x" not in text:
-        return Label(text, rest[-1].codes, below=marks[0])
+        return SensitivityLabel(text, rest[-1].codes, below=marks[0])
     return None

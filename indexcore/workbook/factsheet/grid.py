@@ -25,7 +25,7 @@ _TOTAL_RULE = Border(top=Side(style="thin", color="7F7F7F"), bottom=_RULE.bottom
 _LEFT, _RIGHT = (Alignment(side, "center") for side in ("left", "right"))
 
 
-class Figure(NamedTuple):
+class CheckedFigure(NamedTuple):
     label: str
     cell: str
     core: float
@@ -38,7 +38,7 @@ class Grid:
     def __init__(self, sheet: Worksheet, addresses: Addresses) -> None:
         self.sheet, self.addresses = sheet, addresses
         self.row = 0
-        self.figures: list[Figure] = []
+        self.figures: list[CheckedFigure] = []
         set_widths(sheet, [_WIDTH] * (COLUMNS - 1) + [_LAST_WIDTH])
 
     def next_row(self, height: float = _HEIGHT) -> None:
@@ -97,7 +97,7 @@ class Grid:
         if math.isnan(core):
             return self.set(column, NO_NUMBER)
         cell = self.set(column, self.addresses.formula(formula), format)
-        self.figures.append(Figure(label, cell.coordinate, float(core), format))
+        self.figures.append(CheckedFigure(label, cell.coordinate, float(core), format))
         return cell
 
     def chart(self, chart: Any, columns: range, rows: range) -> None:

@@ -16,7 +16,7 @@ from indexcore.formulas.performance import DAYS_A_YEAR, RETURNS_A_YEAR
 from indexcore.inputs.own_workbooks import HISTORY
 from indexcore.methodologies.catalogue import departures, live_date
 from indexcore.methodologies.common.calculation import Calculation
-from indexcore.methodologies.common.worksheets.layout import Check, Content
+from indexcore.methodologies.common.worksheets.layout import Content, VerificationLine
 from indexcore.methodologies.common.worksheets.profile import REST, Listing, Profile
 from indexcore.methodologies.registry import methodology_of
 from indexcore.spreadsheet.cells import Formula, name_cell
@@ -31,7 +31,7 @@ from indexcore.spreadsheet.table import Addresses, Column, Table
 from indexcore.spreadsheet.writer import Writer
 from indexcore.workbook.factsheet import returns, workings
 from indexcore.workbook.factsheet.grid import COLUMNS, Grid, restyle
-from indexcore.workbook.factsheet.sources import Sources
+from indexcore.workbook.factsheet.sources import SourceRows
 from indexcore.workbook.material_facts import anchoring
 from indexcore.workbook.pages.cover import NOTICE, OFFICIAL_LEVELS, SIMULATED_LEVELS, UNCOMPARED
 
@@ -85,7 +85,7 @@ class Factsheet:
             grid.down_to(grid.row + _CHART_ROWS)
             returns.write_performance(grid, self.done, self._live)
             returns.write_monthly(grid, self.done, self._months, self._live)
-            Sources(grid, self._moves, self._months).write(self._profile.exposure, self._live)
+            SourceRows(grid, self._moves, self._months).write(self._profile.exposure, self._live)
         if self._profile.holdings:
             self._write_holdings()
         self._write_foot(compared)
@@ -231,6 +231,6 @@ class Factsheet:
         return Table(self._free(CHECKS), purpose, columns, len(figures), key="Figures")
 
 
-def figures_agree(checks: Table) -> Check:
+def figures_agree(checks: Table) -> VerificationLine:
     label = "Figures of the factsheet that agree with the core"
-    return Check(label, 'COUNTIF({Figures.agrees:},"yes")', "=", checks.rows, COUNT)
+    return VerificationLine(label, 'COUNTIF({Figures.agrees:},"yes")', "=", checks.rows, COUNT)

@@ -10,7 +10,7 @@ from openpyxl.utils import get_column_letter
 from indexcore.arrays import Floats, as_date
 from indexcore.control.performance import is_back_tested
 from indexcore.formulas.performance import WHOLE_HISTORY, YEAR_TO_DATE, level_on_or_before
-from indexcore.methodologies.common.attribution import Attribution, Exposure
+from indexcore.methodologies.common.attribution import Attribution, ExposureHistory
 from indexcore.methodologies.common.worksheets.profile import ExposureFormulas
 from indexcore.spreadsheet.chart import bar_chart
 from indexcore.spreadsheet.style import AMOUNT, PERCENT, decimals
@@ -24,7 +24,7 @@ _MONTH_TO_DATE = "Month to date"
 _SHORT = {_MONTH_TO_DATE: "Month", YEAR_TO_DATE: "Year", WHOLE_HISTORY: "History"}
 
 
-class Sources:
+class SourceRows:
     """Rows of figures for the month, the year and the whole history."""
 
     def __init__(self, grid: Grid, moves: Attribution, months: Months) -> None:
@@ -82,7 +82,7 @@ class Sources:
 
         self._row(label, formula, lambda at: points[at:].sum(), format)
 
-    def _exposure(self, formulas: ExposureFormulas, core: Exposure) -> None:
+    def _exposure(self, formulas: ExposureFormulas, core: ExposureHistory) -> None:
         last = len(self.done.days) - 1
 
         def days(at: int) -> str:

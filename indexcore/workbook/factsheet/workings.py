@@ -9,7 +9,7 @@ import numpy as np
 from indexcore.arrays import Dates, Floats, Integers
 from indexcore.methodologies.common.attribution import Attribution
 from indexcore.methodologies.common.calculation import Calculation
-from indexcore.methodologies.common.worksheets.profile import Line, Profile, points_of
+from indexcore.methodologies.common.worksheets.profile import AttributionLine, Profile, points_of
 from indexcore.spreadsheet.style import DATE, PERCENT, PRICE
 from indexcore.spreadsheet.table import Column, Table
 
@@ -39,7 +39,7 @@ def drawdowns_table(done: Calculation[Any], sheet: str) -> Table:
     return Table(sheet, purpose, columns, len(done.days), key=DRAWDOWNS)
 
 
-class Part(NamedTuple):
+class AttributionColumn(NamedTuple):
     """A column of `Attribution`, with the core's points for each day."""
 
     key: str
@@ -54,8 +54,8 @@ class Months:
     table: Table
     opening: Integers
     closing: Integers
-    parts: list[Part]
-    leading: list[Part]  # a second split, by country
+    parts: list[AttributionColumn]
+    leading: list[AttributionColumn]  # a second split, by country
 
 
 def month_ends(days: Dates) -> Integers:
@@ -115,12 +115,12 @@ class _Split:
         self._spans = list(zip(opening.tolist(), closing.tolist(), strict=True))
         self._opening, self._prefix = opening, prefix
         self._formulas: dict[str, Callable[[int], str]] = {}
-        self.parts: list[Part] = []
+        self.parts: list[AttributionColumn] = []
         self.stored: list[Column] = []
 
-    def add(self, line: Line | None, label: str, points: Floats) -> None:
+    def add(self, line: AttributionLine | None, label: str, points: Floats) -> None:
         key, stored = f"{self._prefix}{len(self.parts)}", ""
-        self.parts.append(Part(key, label, points))
+        self.parts.append(AttributionColumn(key, label, points))
         if line is None:
             return
         if line.stored is not None and line.stored.any():

@@ -16,7 +16,7 @@ from indexcore.methodologies.common.parameters import (
     parameters,
 )
 from indexcore.methodologies.common.wording import as_text
-from indexcore.methodologies.common.worksheets.layout import Check, Window, cell_name
+from indexcore.methodologies.common.worksheets.layout import VerificationLine, Window, cell_name
 from indexcore.spreadsheet.cells import fit_row, name_cell, put
 from indexcore.spreadsheet.style import AMOUNT, COUNT, DATE, TEXT, align
 from indexcore.spreadsheet.writer import HEADING_ROW, Writer
@@ -47,7 +47,7 @@ _HEADINGS = {
 _VALUE, _AS_FILLED = 2, len(_HEADINGS) + 1
 _NAMES = "parameter_values", "parameters_as_filled"
 
-UNEDITED = Check(
+UNEDITED = VerificationLine(
     "Parameters edited since the workbook was filled",
     f"SUMPRODUCT(--({_NAMES[0]}<>{_NAMES[1]}))",
     "=",

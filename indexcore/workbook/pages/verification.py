@@ -8,7 +8,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
-from indexcore.methodologies.common.worksheets.layout import Check, Content
+from indexcore.methodologies.common.worksheets.layout import Content, VerificationLine
 from indexcore.spreadsheet.cells import Formula, name_cell, put
 from indexcore.spreadsheet.style import COUNT, DATE, TEXT, TINY, align, colour_verdicts, decimals
 from indexcore.spreadsheet.summary_block import beside, table_with_summary
@@ -83,14 +83,14 @@ def write_verification(
 ) -> None:
     sheet = table_with_summary(writer, table, addresses, _HEADINGS)
     checks = [
-        Check(
+        VerificationLine(
             "Days on which formulas and core agree",
             'COUNTIF({Verification.agrees:},"yes")',
             "=",
             table.rows,
             COUNT,
         ),
-        Check(
+        VerificationLine(
             "Largest difference, in index points",
             "MAX({Verification.difference:})",
             "<=",

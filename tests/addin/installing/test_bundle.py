@@ -83,7 +83,7 @@ def damaged(computer, monkeypatch):
 
 
 def blocked(computer, monkeypatch):
-    computer.checks = [doctor.Check("link", False, "it is blocked")]
+    computer.checks = [doctor.Finding("link", False, "it is blocked")]
 
 
 def in_use(computer, monkeypatch):

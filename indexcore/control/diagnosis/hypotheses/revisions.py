@@ -30,7 +30,7 @@ _MOST_TRIED = 12
 
 
 @dataclass(frozen=True)
-class Revision:
+class RevisedInput:
     """The revised values of one series or table on one day, or on many."""
 
     name: str
@@ -54,7 +54,7 @@ class Revisions:
     def days_of(self, name: str) -> Dates:
         return next((part.days for part in self._parts if part.name == name), as_days([]))
 
-    def up_to(self, day: Day) -> list[Revision]:
+    def up_to(self, day: Day) -> list[RevisedInput]:
         found = (part.revision(None, as_day(day)) for part in self._parts)
         return [each for each in found if each.count]
 
@@ -79,7 +79,7 @@ class Revisions:
             )
 
 
-def described(code: str, revisions: Sequence[Revision]) -> Discrepancy:
+def described(code: str, revisions: Sequence[RevisedInput]) -> Discrepancy:
     """The discrepancy that names the first few revised values, and has the first's two values."""
     values = [value for each in revisions for value in each.values]
     first, count = values[0], sum(each.count for each in revisions)
@@ -101,7 +101,7 @@ class _Series:
         self._changes = changes.only(covered)
         self.days = self._changes.dates
 
-    def revision(self, first: np.datetime64 | None, last: np.datetime64) -> Revision:
+    def revision(self, first: np.datetime64 | None, last: np.datetime64) -> RevisedInput:
         chosen = (self.days <= last) & (True if first is None else self.days >= first)
         changes = self._changes.only(chosen)
         days, was, now = changes.dates, changes.before, changes.after
@@ -115,7 +115,7 @@ class _Series:
 
         values = zip(days[:3], was.tolist(), now.tolist(), strict=False)
         named = [RevisedValue(self.name, as_date(day), *each) for day, *each in values]
-        return Revision(
+        return RevisedInput(
             self.name, days, len(days), named, editing(undo, days[0]) if days.size else NO_CHANGE
         )
 
@@ -153,7 +153,7 @@ class _Table:
         texts = {key: str for key in self._keys if key not in _NOT_TEXT}
         return rows[~rows.index.duplicated()].sort_index().astype(texts)
 
-    def revision(self, first: np.datetime64 | None, last: np.datetime64) -> Revision:
+    def revision(self, first: np.datetime64 | None, last: np.datetime64) -> RevisedInput:
         chosen = (self._dates <= last) & (True if first is None else self._dates >= first)
         rows, days = self._rows[chosen], np.unique(self._dates[chosen])
         undo = partial(self._undone, rows=rows[[*self._keys, *self._columns]])
@@ -162,7 +162,7 @@ class _Table:
         else:
             change = editing(undo, *(days[[0, -1]] if self.name == "prices" else days[:1]))
         named = [self._named(row) for row in rows[:3].to_dict("records")]
-        return Revision(self.name, days, len(rows), named, change)
+        return RevisedInput(self.name, days, len(rows), named, change)
 
     def _undone(self, data: MarketData, rows: pd.DataFrame) -> MarketData:
         table = data.tables.get(self.name, rows.iloc[:0])

@@ -29,9 +29,9 @@ from indexcore.methodologies.bond_index.data.lookups import date_of
 from indexcore.methodologies.bond_index.holdings.composition import Composition
 from indexcore.methodologies.common.holdings import (
     MEMBERSHIP,
-    Change,
     Disagreement,
     InputValue,
+    ProviderChange,
     code_of,
     entering,
     fitted,
@@ -81,7 +81,7 @@ class Around:
     def _first_return(self) -> np.datetime64:
         return as_day(date_of(self.composition.rebalance.rebalance_day)) + DAY
 
-    def stated(self, fields: Sequence[str]) -> Iterator[Change]:
+    def stated(self, fields: Sequence[str]) -> Iterator[ProviderChange]:
         """`fields` are those that the file has. A value that it lacks may be implied."""
         found, field = self._found, self._found.field
         if field == "price" and not found.form:
@@ -118,7 +118,7 @@ class Around:
                     )
                 )
 
-    def _per_100(self, field: str) -> Change:
+    def _per_100(self, field: str) -> ProviderChange:
         found, market = self._found, self._done.method.market
         marks = market.on(int(numbered(self._day)), np.array([self._bond]))
         ours = (marks.bid if field == "price" else marks.accrued).item()
@@ -139,7 +139,9 @@ class Around:
         held = np.count_nonzero(codes[self.composition.bonds] == codes[self._bond])
         return [each for each, same in zip(own, alike, strict=True) if same], int(held)
 
-    def _rate(self, factor: float, error: float, alike: Sequence[Disagreement]) -> Change | None:
+    def _rate(
+        self, factor: float, error: float, alike: Sequence[Disagreement]
+    ) -> ProviderChange | None:
         """The series of the bond's currency, if one unit of that is worth `factor` times ours."""
         rules, market = self._done.definition, self._done.method.market
         name = rules.fx_id(self._universe.currency[self._bond])
@@ -151,7 +153,7 @@ class Around:
         change = entering(found, "fx", InputValue(name, self._day, theirs))
         return replace(change, subject=name, ours=ours, theirs=theirs, stated=tuple(alike))
 
-    def _exchange_rate(self) -> Change:
+    def _exchange_rate(self) -> ProviderChange:
         found, (alike, held) = self._found, self._in_its_currency()
         factor = 1 / found.ratio if found.form == lines.INVERSE else found.ratio
         alike = [found, *(e for e in alike if e.theirs == found.theirs and e is not found)]
@@ -164,14 +166,14 @@ class Around:
         own = found._replace(subject=found.id)
         return entering(own, "fx", None, more)
 
-    def _implied_exchange_rate(self) -> Iterator[Change]:
+    def _implied_exchange_rate(self) -> Iterator[ProviderChange]:
         found, (alike, held) = self._found, self._in_its_currency()
         best = min(alike, key=lambda each: each.error / abs(each.theirs or 1))
         error = best.error / abs(best.theirs or 1)
         if len(alike) == held > 1 and (rate := self._rate(best.ratio, error, [found])):
             yield replace(rate, implied=True, imprecision=imprecision(best))
 
-    def _cash(self) -> Iterator[Change]:
+    def _cash(self) -> Iterator[ProviderChange]:
         """The cash of the whole index is booked on its first bond."""
         found, valued = self._found, self._recalculated.valued(self.period)
         isin, points = found.id, found.points
@@ -190,10 +192,12 @@ class Around:
         own = self.composition
         return float(own.holding[own.bonds == self._universe.positions([isin])].sum())
 
-    def _of_the_composition(self, change: Change, *holdings: OfAComposition) -> Change:
+    def _of_the_composition(
+        self, change: ProviderChange, *holdings: OfAComposition
+    ) -> ProviderChange:
         return replace(change, overlays=holdings, first=self._first_return)
 
-    def _holding(self) -> Change:
+    def _holding(self) -> ProviderChange:
         found, ours = self._found, self._held(self._found.id)
         day = self.composition.rebalance.rebalance_day
         change = replace(entering(found, "holding"), implied=found.field != "holding")
@@ -204,7 +208,7 @@ class Around:
         country = self._universe.country
         return float(factors(self.composition, country.names)[country.codes[self._bond]])
 
-    def _membership(self) -> Iterator[Change]:
+    def _membership(self) -> Iterator[ProviderChange]:
         found, own = self._found, self.composition
         change = replace(
             entering(found, MEMBERSHIP), ours=bool(found.ours), theirs=bool(found.theirs)
@@ -220,7 +224,9 @@ class Around:
                 new = OfAComposition(own.rebalance.rebalance_day, found.id, held, reweighs)
                 yield self._of_the_composition(change, new)
 
-    def _amounts(self, found: Disagreement, ratio: float, error: float = 0.0) -> Iterator[Change]:
+    def _amounts(
+        self, found: Disagreement, ratio: float, error: float = 0.0
+    ) -> Iterator[ProviderChange]:
         """Another amount outstanding: from this selection on, or throughout."""
         own = self.composition
         ours = float(own.choice.amounts[self._universe.positions([found.id])[0]])
@@ -249,7 +255,7 @@ class Around:
             yield replace(change, edit=editing("amounts", from_then), first=self._first_return)
             yield replace(change, edit=editing("amounts", throughout), first=None)
 
-    def reweighings(self) -> Iterator[Change]:
+    def reweighings(self) -> Iterator[ProviderChange]:
         """The roots of other holdings: one bond's amount, or one country's weight."""
         found, own, country = self._found, self.composition, self._universe.country
         if found.field == MEMBERSHIP:
@@ -296,14 +302,14 @@ class Around:
         error = max(each.error / abs(each.theirs or 1) for each in stated.values())
         return values / (values.sum() or 1.0), 2 * error
 
-    def fitted(self, name: str, value: float, error: float) -> Iterator[Change]:
+    def fitted(self, name: str, value: float, error: float) -> Iterator[ProviderChange]:
         """A parameter of the weighing, throughout or from this rebalance on."""
         rules = self._done.method.at(self.composition.rebalance).definition
         since = as_date(self._done.definition.calendar().shift(self._first_return - DAY, 1))
         yield fitted(name, getattr(rules, name), value, error, None)
         yield replace(fitted(name, getattr(rules, name), value, error, since), first=as_day(since))
 
-    def _country_weight(self, lead: Disagreement, bonds: Any, ratio: float) -> Change:
+    def _country_weight(self, lead: Disagreement, bonds: Any, ratio: float) -> ProviderChange:
         own, country = self.composition, self._universe.country
         code = country.codes[own.bonds[bonds[0]]]
         ours = float(own.weights[code])
@@ -319,7 +325,7 @@ class Around:
         holdings = zip(isins, own.holding[bonds] * ratio, strict=True)
         return self._of_the_composition(change, *(OfAComposition(day, *each) for each in holdings))
 
-    def _entrants(self) -> Iterator[Change]:
+    def _entrants(self) -> Iterator[ProviderChange]:
         """A bond that only the provider holds may have a larger amount in its data."""
         own, country = self.composition, self._universe.country
         entrants = [e for e in self._same_day if e.field == MEMBERSHIP and e.holding > 0]
@@ -335,7 +341,7 @@ class Around:
                 lead = each._replace(error=0.0)
                 yield from self._amounts(lead, amount / ours, 2 * share)
 
-    def events(self) -> Iterator[Change]:
+    def events(self) -> Iterator[ProviderChange]:
         """An event or a coupon that the provider missed, or an event that our data lack."""
         found, done = self._found, self._done
         concerned = {each.id for each in self._same_day if each.field == found.field}
@@ -354,7 +360,7 @@ class Around:
         ]:
             other = "frozen" if done.definition.default_price == "latest" else "latest"
             ours, settings = done.definition.default_price, {"default_price": other}
-            yield Change(
+            yield ProviderChange(
                 code="parameter",
                 subject="default_price",
                 ours=ours,
@@ -370,7 +376,7 @@ class Around:
         ):
             yield from self._redemptions()
 
-    def _redemptions(self) -> Iterator[Change]:
+    def _redemptions(self) -> Iterator[ProviderChange]:
         """At the price that the file states or its cash implies, or else at par."""
         marks = self._done.method.market.on(int(numbered(self._day)), np.array([self._bond]))
         interest = marks.accrued.item() * self._done.definition.proceeds_include_accrued()
@@ -383,11 +389,11 @@ class Around:
         for price in dict.fromkeys([*prices, PAR]):
             yield self._event("redemption", self._day, price)
 
-    def _event(self, kind: str, day: np.datetime64, price: float) -> Change:
+    def _event(self, kind: str, day: np.datetime64, price: float) -> ProviderChange:
         isin = self._found.id
         row = {"date": as_days([day]).astype("datetime64[s]"), "isin": isin, "event": kind}
         new = pd.DataFrame(row).assign(price=price, fraction=np.nan, mandatory=True, new_isin="")
-        return Change(
+        return ProviderChange(
             code="unreported-default" if kind == "flat" else "unreported-redemption",
             subject=isin,
             theirs=None if np.isnan(price) else price,

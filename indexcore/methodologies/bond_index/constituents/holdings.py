@@ -17,12 +17,12 @@ from indexcore.methodologies.bond_index.recalculation import Recalculator
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.holdings import (
     MEMBERSHIP,
-    Change,
     Disagreement,
     Holdings,
     Levels,
     Lines,
     Moment,
+    ProviderChange,
     Ruling,
 )
 
@@ -108,10 +108,12 @@ class BondHoldings(Holdings[BondCalculation[Any]]):
     def around(self, found: Disagreement, every: Sequence[Disagreement]) -> changes.Around:
         return changes.Around(self.recalculated, found, every)
 
-    def stated(self, found: Disagreement, every: Sequence[Disagreement]) -> list[Change]:
+    def stated(self, found: Disagreement, every: Sequence[Disagreement]) -> list[ProviderChange]:
         return list(self.around(found, every).stated(found.beside))
 
-    def inferred(self, found: Disagreement, every: Sequence[Disagreement]) -> Iterator[Change]:
+    def inferred(
+        self, found: Disagreement, every: Sequence[Disagreement]
+    ) -> Iterator[ProviderChange]:
         around = self.around(found, every)
         if found.field == "fx":
             yield from self.misread(found.subject)
@@ -119,7 +121,7 @@ class BondHoldings(Holdings[BondCalculation[Any]]):
         yield from around.events()
         yield from around.reweighings()
 
-    def unseen(self, day: np.datetime64, gap: float) -> Iterator[Change]:
+    def unseen(self, day: np.datetime64, gap: float) -> Iterator[ProviderChange]:
         done = self.done
         if day not in done.days[1:]:
             return

@@ -17,8 +17,8 @@ from indexcore.methodologies.bond_index.constituents.recalculated import (
 from indexcore.methodologies.bond_index.data.events import PAR
 from indexcore.methodologies.bond_index.data.lookups import date_of
 from indexcore.methodologies.common.holdings import (
-    Change,
     Edit,
+    ProviderChange,
 )
 
 MOST_TRIED = 3  # of each kind of change
@@ -37,7 +37,9 @@ def editing(name: str, change: Any) -> Edit:
     return edit
 
 
-def missed_events(done: Any, isins: set[str] | None, until: np.datetime64) -> Iterator[Change]:
+def missed_events(
+    done: Any, isins: set[str] | None, until: np.datetime64
+) -> Iterator[ProviderChange]:
     """The newest events up to a day, of these bonds or of any."""
     if (table := done.data.tables.get("events")) is None:
         return
@@ -51,7 +53,7 @@ def missed_events(done: Any, isins: set[str] | None, until: np.datetime64) -> It
             return old[~(old[list(own)] == pd.Series(own)).all(axis=1)].reset_index(drop=True)
 
         day: dt.date = event.date.date()
-        yield Change(
+        yield ProviderChange(
             code="their-missed-event",
             subject=event.isin,
             ours=event.event,
@@ -63,7 +65,7 @@ def missed_events(done: Any, isins: set[str] | None, until: np.datetime64) -> It
 
 def missed_coupons(
     recalculated: Recalculated, at: int, day: np.datetime64, isin: str, gap: float | None
-) -> Iterator[Change]:
+) -> Iterator[ProviderChange]:
     """Coupons that count on that day: one bond's, or those nearest in size to a `gap` in value."""
     valued, universe = recalculated.valued(at), recalculated.done.method.universe
     period = valued.period
@@ -82,7 +84,7 @@ def missed_coupons(
         coming = universe.coupons.end[universe.coupons.rows(bonds, period.days[row : row + 1])][0]
         due = date_of(period.days[paid[-1]] if paid.size and not valued.cpadj[row, lot] else coming)
         name, known = universe.isin[bonds[0]], recalculated.done.definition.missed_coupons
-        yield Change(
+        yield ProviderChange(
             code="their-missed-coupon",
             subject=name,
             ours=float(counted[lot]),
@@ -94,7 +96,7 @@ def missed_coupons(
         )
 
 
-def bid_for_ask(rebalance_day: int) -> Change:
+def bid_for_ask(rebalance_day: int) -> ProviderChange:
     day = date_of(rebalance_day)
 
     def at_the_bid(prices: pd.DataFrame) -> pd.DataFrame:
@@ -102,7 +104,7 @@ def bid_for_ask(rebalance_day: int) -> Change:
             ask=prices["ask"].mask(prices["date"] == pd.Timestamp(day), prices["bid"])
         )
 
-    return Change(
+    return ProviderChange(
         code="their-bid-for-ask",
         subject="entries_at",
         ours="ask",

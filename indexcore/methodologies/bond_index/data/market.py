@@ -101,14 +101,14 @@ class Marks:
         return self.value(self.bid + self.accrued)
 
 
-class Market:
+class BondQuotes:
     def __init__(
         self,
         definition: BondDefinition,
         data: MarketData,
         first: int,
         last: int,
-        like: "Market | None" = None,
+        like: "BondQuotes | None" = None,
     ) -> None:
         self.definition, self.data, self.last = definition, data, last
         universe = Universe(definition, data, first, last, like.universe if like else None)

@@ -9,7 +9,7 @@ from indexcore.bonds.dates import numbered
 from indexcore.log import LogEntry, Notice
 from indexcore.methodologies.bond_index.data.data_log import listed
 from indexcore.methodologies.bond_index.data.lookups import date_of
-from indexcore.methodologies.bond_index.data.market import Market
+from indexcore.methodologies.bond_index.data.market import BondQuotes
 
 _LAGS = range(4)  # business days
 _SAMPLED_DAYS = 5  # the last of each period
@@ -33,7 +33,7 @@ OTHER_SETTLEMENT = Notice(
 
 
 def supplied_accrued_log(
-    market: Market, periods: Sequence[tuple[Integers, Integers]]
+    market: BondQuotes, periods: Sequence[tuple[Integers, Integers]]
 ) -> Iterator[LogEntry]:
     """`periods` gives the days and the bonds of each."""
     if not market.quotes.has("accrued"):

@@ -7,7 +7,7 @@ import numpy as np
 from indexcore.arrays import Flags, Floats
 from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.data.lookups import NEVER
-from indexcore.methodologies.bond_index.data.market import Market, Marks
+from indexcore.methodologies.bond_index.data.market import BondQuotes, Marks
 from indexcore.methodologies.bond_index.holdings.payments import scheduled
 from indexcore.methodologies.bond_index.holdings.positions import Period
 
@@ -37,7 +37,7 @@ class BondDays:
         return base
 
 
-def bond_days(market: Market, period: Period, notes: Notes | None = None) -> BondDays:
+def bond_days(market: BondQuotes, period: Period, notes: Notes | None = None) -> BondDays:
     row = np.arange(len(period.days))[:, None]
     held = np.ones((len(row), len(period.bonds)), dtype=bool)
     passing = np.flatnonzero((period.first > 0) | (period.last < len(row)))

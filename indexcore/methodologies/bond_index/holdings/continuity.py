@@ -12,7 +12,7 @@ from indexcore.log import Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.data.events import PAR, PAYOUTS, Event
 from indexcore.methodologies.bond_index.data.lookups import date_of
-from indexcore.methodologies.bond_index.data.market import NEUTRAL, Market, Marks
+from indexcore.methodologies.bond_index.data.market import NEUTRAL, BondQuotes, Marks
 from indexcore.methodologies.bond_index.holdings.bond_days import BondDays
 from indexcore.methodologies.bond_index.holdings.positions import Exit
 
@@ -66,7 +66,7 @@ OLD_PRICE = Notice(
 )
 
 
-def review_events(market: Market, held: BondDays, notes: Notes) -> None:
+def review_events(market: BondQuotes, held: BondDays, notes: Notes) -> None:
     period, events = held.period, market.universe.events
     exits = {(each.row, each.lot): each for each in period.exits}
     # Of several events on one day, the last in the list is the exit, if there is one.
@@ -95,7 +95,7 @@ def review_events(market: Market, held: BondDays, notes: Notes) -> None:
             )
 
 
-def _review_purchase(market: Market, held: BondDays, lot: int, kind: str, notes: Notes) -> None:
+def _review_purchase(market: BondQuotes, held: BondDays, lot: int, kind: str, notes: Notes) -> None:
     """A bond that an event brings shows no jump on its day, but may be bound to on the next."""
     at = held.period.first[lot], lot
     isin, day = market.universe.isin[held.period.bonds[lot]], int(held.period.days[at[0]])
@@ -107,7 +107,7 @@ def _review_purchase(market: Market, held: BondDays, lot: int, kind: str, notes:
         notes.add(OLD_PRICE, isin, day, event=kind, priced=priced)
 
 
-def _review_repayment(market: Market, repayment: Event, day: int, notes: Notes) -> None:
+def _review_repayment(market: BondQuotes, repayment: Event, day: int, notes: Notes) -> None:
     """The entry runs up to a later default, so that it shows on the morning that brings it."""
     events, bond = market.universe.events, repayment.bond
     later = [e.day for e in events.of_kind("default") if e.bond == bond and e.day > repayment.day]
@@ -121,7 +121,7 @@ def _review_repayment(market: Market, repayment: Event, day: int, notes: Notes) 
 
 
 def _compared(
-    market: Market, held: BondDays, row: int, lot: int, left: Exit | None
+    market: BondQuotes, held: BondDays, row: int, lot: int, left: Exit | None
 ) -> tuple[float, float, float]:
     """The value before and after, and the change that neither prices nor interest explain.
 
@@ -143,7 +143,7 @@ def _compared(
 
 
 def _market_moves(
-    market: Market, held: BondDays, row: int, lot: int, left: Exit | None
+    market: BondQuotes, held: BondDays, row: int, lot: int, left: Exit | None
 ) -> Iterator[float]:
     """Of the holding's own bond, and of a parent that it joins, since its own last price."""
     period, quotes = held.period, market.quotes

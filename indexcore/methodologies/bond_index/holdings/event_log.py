@@ -9,14 +9,14 @@ from indexcore.log import Fact, Notice
 from indexcore.methodologies.bond_index.data.data_log import Notes, warning_if
 from indexcore.methodologies.bond_index.data.events import PAYOUTS, Event
 from indexcore.methodologies.bond_index.data.lookups import date_of
-from indexcore.methodologies.bond_index.data.market import Market
+from indexcore.methodologies.bond_index.data.market import BondQuotes
 from indexcore.methodologies.bond_index.holdings import event_notices as notices
 from indexcore.methodologies.bond_index.holdings.payments import InKind
 from indexcore.methodologies.bond_index.holdings.routes import Route
 
 
 class EventLog:
-    def __init__(self, market: Market, notes: Notes) -> None:
+    def __init__(self, market: BondQuotes, notes: Notes) -> None:
         self._market, self._notes = market, notes
         self._universe, self._definition = market.universe, market.definition
 

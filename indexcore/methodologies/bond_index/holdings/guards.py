@@ -4,7 +4,7 @@ import numpy as np
 
 from indexcore.arrays import Flags, Integers, as_days
 from indexcore.errors import InputError
-from indexcore.methodologies.bond_index.data.market import Market
+from indexcore.methodologies.bond_index.data.market import BondQuotes
 from indexcore.methodologies.bond_index.holdings.bond_days import BondDays
 from indexcore.methodologies.bond_index.holdings.composition import Composition
 from indexcore.methodologies.bond_index.holdings.positions import Period
@@ -12,7 +12,7 @@ from indexcore.methodologies.bond_index.holdings.positions import Period
 _NOISE = 1e-9
 
 
-def guard(market: Market, composition: Composition, held: BondDays) -> None:
+def guard(market: BondQuotes, composition: Composition, held: BondDays) -> None:
     _nothing_outlasts_its_bond(market, held.period)
     _purchases_are_paid_for(market, held)
     _events_keep_the_value(market, held)
@@ -27,13 +27,13 @@ def _failure(what: str, day: int) -> InputError:
     )
 
 
-def _refuse(market: Market, period: Period, lots: Flags, rows: Integers, what: str) -> None:
+def _refuse(market: BondQuotes, period: Period, lots: Flags, rows: Integers, what: str) -> None:
     if lots.any():
         lot = np.argmax(lots)
         raise _failure(f"{market.universe.isin[period.bonds[lot]]} {what}", period.days[rows[lot]])
 
 
-def _nothing_outlasts_its_bond(market: Market, period: Period) -> None:
+def _nothing_outlasts_its_bond(market: BondQuotes, period: Period) -> None:
     universe, bonds = market.universe, period.bonds
     last_close = np.maximum(period.last - 1, period.first)
     day = period.days[last_close]
@@ -44,7 +44,7 @@ def _nothing_outlasts_its_bond(market: Market, period: Period) -> None:
     _refuse(market, period, gone, last_close, "is held after it was paid out, exchanged or funged")
 
 
-def _purchases_are_paid_for(market: Market, held: BondDays) -> None:
+def _purchases_are_paid_for(market: BondQuotes, held: BondDays) -> None:
     period = held.period
     at = period.first, np.arange(len(period.bonds))
     free = ~(held.price[at] + held.spread >= held.marks.bid[at]) | (period.last <= period.first)
@@ -52,7 +52,7 @@ def _purchases_are_paid_for(market: Market, held: BondDays) -> None:
     _refuse(market, period, free | paying, period.first, "enters for less than it is worth")
 
 
-def _events_keep_the_value(market: Market, held: BondDays) -> None:
+def _events_keep_the_value(market: BondQuotes, held: BondDays) -> None:
     """The bonds that enter by an event are worth no more than the one that they replace."""
     period, marks = held.period, held.marks
     if passed_on := [each for each in period.exits if each.successor >= 0]:
@@ -66,7 +66,7 @@ def _events_keep_the_value(market: Market, held: BondDays) -> None:
                 raise _failure(what, period.days[each.row])
 
 
-def _weights_are_as_reported(market: Market, composition: Composition, period: Period) -> None:
+def _weights_are_as_reported(market: BondQuotes, composition: Composition, period: Period) -> None:
     """At the weighing's prices. Countries that no later event touched must keep their targets."""
     country, countries = market.universe.country, composition.countries
     members, codes = period.first == 0, np.searchsorted(country.names, countries["country"])

@@ -14,7 +14,7 @@ from indexcore.arrays import Flags, Floats, Integers, as_days
 from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.data.events import Event
 from indexcore.methodologies.bond_index.data.lookups import NEVER, number
-from indexcore.methodologies.bond_index.data.market import Market, Marks
+from indexcore.methodologies.bond_index.data.market import BondQuotes, Marks
 from indexcore.methodologies.bond_index.data.universe import NEAR_A_COUPON
 from indexcore.methodologies.bond_index.definition import missed_coupon
 from indexcore.methodologies.bond_index.holdings.positions import Period
@@ -23,12 +23,12 @@ _MOST_IN_KIND = 25.0  # more is a bond's price, not a payment of interest
 
 
 def entitled(
-    market: Market, bonds: Integers, since: Integers, ex_date: Integers, due: Integers
+    market: BondQuotes, bonds: Integers, since: Integers, ex_date: Integers, due: Integers
 ) -> Flags:
     return (since < ex_date) & ~market.universe.events.without_interest(due, bonds)
 
 
-def owned_since(market: Market, day: int, bonds: Integers) -> Integers:
+def owned_since(market: BondQuotes, day: int, bonds: Integers) -> Integers:
     """The settlement of a purchase, on the side of the ex-date that its accrued interest shows."""
     coupons, days = market.universe.coupons, np.array([day])
     settlement = market.settlement(days)
@@ -40,7 +40,9 @@ def owned_since(market: Market, day: int, bonds: Integers) -> Integers:
     return np.where(bought_ex, np.maximum(settlement, ex_date), np.minimum(settlement, ex_date - 1))
 
 
-def _detached(market: Market, settlement: Integers, due: Integers, excess: Floats | None) -> Flags:
+def _detached(
+    market: BondQuotes, settlement: Integers, due: Integers, excess: Floats | None
+) -> Flags:
     """Days × coupons: whether the accrued interest in use no longer includes the coupon.
 
     A vendor's, which lies `excess` above ours, may drop it some days before or after ours does.
@@ -54,7 +56,7 @@ def _detached(market: Market, settlement: Integers, due: Integers, excess: Float
     return np.where(past_ex_date >= 0, excess <= half, early)
 
 
-def call_interest(market: Market, bond: int, since: int, day: int) -> float:
+def call_interest(market: BondQuotes, bond: int, since: int, day: int) -> float:
     """From the last coupon to the call's own date, whatever the settlement lag."""
     coupons, bonds, days = market.universe.coupons, np.array([bond]), np.array([day])
     row = coupons.rows(bonds, days)
@@ -67,7 +69,7 @@ def call_interest(market: Market, bond: int, since: int, day: int) -> float:
 
 
 def scheduled(
-    market: Market, period: Period, marks: Marks, notes: Notes | None
+    market: BondQuotes, period: Period, marks: Marks, notes: Notes | None
 ) -> tuple[Floats, Floats]:
     """Days × lots: CPAdj, and the coupons received."""
     coupons, days = market.universe.coupons, period.days
@@ -98,7 +100,9 @@ def scheduled(
     return cpadj, received
 
 
-def missed_coupons(market: Market, bonds: Integers, due: Integers, notes: Notes | None) -> Flags:
+def missed_coupons(
+    market: BondQuotes, bonds: Integers, due: Integers, notes: Notes | None
+) -> Flags:
     """Which of these coupons the setting of that name leaves out."""
     missed = np.zeros(len(bonds), dtype=bool)
     for text in market.definition.missed_coupons:
@@ -120,7 +124,7 @@ class InKind(NamedTuple):
     replaces: float  # the scheduled coupon; zero for a payment of its own
 
 
-def in_kind(market: Market, event: Event) -> InKind:
+def in_kind(market: BondQuotes, event: Event) -> InKind:
     """A row near a coupon is that coupon. If it is dated after it, only the difference is left."""
     coupons = market.universe.coupons
     row = coupons.payer[coupons.rows(np.array(event.bond), np.array(event.day - NEAR_A_COUPON))]
@@ -130,7 +134,7 @@ def in_kind(market: Market, event: Event) -> InKind:
     return InKind(event, event.day, event.day, event.day, 0.0)
 
 
-def payments_in_kind(market: Market, days: Integers, bonds: Integers) -> Iterator[InKind]:
+def payments_in_kind(market: BondQuotes, days: Integers, bonds: Integers) -> Iterator[InKind]:
     """Those of these bonds that are booked after the first of `days`, and by the last."""
     events, seen = market.universe.events, set()
     for event in events.of_kind("pik"):
@@ -147,7 +151,7 @@ def payments_in_kind(market: Market, days: Integers, bonds: Integers) -> Iterato
         seen.add((event.bond, found.due))
 
 
-def value_in_kind(market: Market, payment: InKind, notes: Notes) -> float:
+def value_in_kind(market: BondQuotes, payment: InKind, notes: Notes) -> float:
     event = payment.event
     market.universe.events.check(event)
     value = payment.replaces if math.isnan(event.price) else event.price

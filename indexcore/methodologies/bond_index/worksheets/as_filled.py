@@ -14,7 +14,7 @@ import pandas as pd
 from openpyxl.utils import quote_sheetname
 
 from indexcore.arrays import SERIAL_ZERO, Floats, as_day
-from indexcore.methodologies.common.worksheets.layout import Check
+from indexcore.methodologies.common.worksheets.layout import VerificationLine
 from indexcore.spreadsheet.style import COUNT
 from indexcore.spreadsheet.table import SHEET_ROWS, Column, Table
 
@@ -25,7 +25,7 @@ _FIRST_MULTIPLIER, _MULTIPLIER_STEP = 1009, 97
 _TOLERANCE = "0.00001"
 
 
-def as_filled(inputs: Sequence[Table]) -> tuple[Table, list[Check]]:
+def as_filled(inputs: Sequence[Table]) -> tuple[Table, list[VerificationLine]]:
     """The copies side by side, and a check for each sheet of inputs."""
     copied = [[each for each in table.columns if _is_copied(table, each)] for table in inputs]
     columns = [_copy(table, c) for table, own in zip(inputs, copied, strict=True) for c in own]
@@ -43,7 +43,7 @@ def as_filled(inputs: Sequence[Table]) -> tuple[Table, list[Check]]:
         if table is prices:
             signs.append(f"IF(ABS({checksum}-{{Asfilled.checksum@0}})<{_TOLERANCE},0,1)")
         label = f"Edits to {table.sheet} since the workbook was filled"
-        checks.append(Check(label, f"MAX({','.join(signs)})", "=", 0, COUNT))
+        checks.append(VerificationLine(label, f"MAX({','.join(signs)})", "=", 0, COUNT))
     return sheet, checks
 
 

@@ -16,8 +16,8 @@ from indexcore.methodologies.bond_index.holdings.bond_days import BondDays, bond
 from indexcore.methodologies.bond_index.worksheets.columns import dates, isins, money, text
 from indexcore.methodologies.common.worksheets.profile import (
     REST,
-    Entry,
     Listing,
+    ProfileEntry,
 )
 from indexcore.spreadsheet.style import AMOUNT, COUNT, FINE_PERCENT
 from indexcore.spreadsheet.table import Column, Table
@@ -83,24 +83,24 @@ def _last_rows(days: Table, done: BondCalculation[Any]) -> Mapping[int, int]:
 
 
 def listings(done: BondCalculation[Any], held: pd.DataFrame) -> list[list[Listing]]:
-    def shares(key: str, most: int, named: Callable[[str], str]) -> list[Entry]:
+    def shares(key: str, most: int, named: Callable[[str], str]) -> list[ProfileEntry]:
         weights = held.groupby(key)["weight"].sum().sort_values(ascending=False, kind="stable")
         shown = weights if len(weights) <= most else weights.iloc[: most - 1]
         formulas = [f'SUMIF({{Held.{key}:}},"{code}",{{Held.weight:}})' for code in shown.index]
-        entries = list(map(Entry, map(named, shown.index), formulas, shown))
+        entries = list(map(ProfileEntry, map(named, shown.index), formulas, shown))
         if others := len(weights) - len(shown):
-            entries.append(Entry(f"{others} others", REST, 1 - shown.sum()))
+            entries.append(ProfileEntry(f"{others} others", REST, 1 - shown.sum()))
         return entries
 
     largest = [
-        Entry(_bond_name(bond), f"{{Held.weight@{at}}}", bond["weight"], detail=bond["isin"])
+        ProfileEntry(_bond_name(bond), f"{{Held.weight@{at}}}", bond["weight"], detail=bond["isin"])
         for at, (_, bond) in enumerate(held.head(_LISTED).iterrows())
     ]
     last = {name: float(values[-1]) for name, values in done.workings().items()}
     figures = [
-        Entry("Bonds", "ROWS({Held.weight:})", len(held), COUNT),
-        Entry("Yield", "{Index.yield@-1}/100", last["yield"] / 100),
-        Entry("Mod. duration", "{Index.duration@-1}", last["modified_duration"], "0.00"),
+        ProfileEntry("Bonds", "ROWS({Held.weight:})", len(held), COUNT),
+        ProfileEntry("Yield", "{Index.yield@-1}/100", last["yield"] / 100),
+        ProfileEntry("Mod. duration", "{Index.duration@-1}", last["modified_duration"], "0.00"),
     ]
     return [
         [Listing("Country", "Weight", shares("country", _LISTED, country_name), 3)],

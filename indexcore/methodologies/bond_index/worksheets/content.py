@@ -8,24 +8,26 @@ from indexcore.methodologies.bond_index.calculation import BondCalculation
 from indexcore.methodologies.bond_index.definition import BondDefinition
 from indexcore.methodologies.bond_index.worksheets import reports
 from indexcore.methodologies.bond_index.worksheets.as_filled import as_filled
-from indexcore.methodologies.bond_index.worksheets.holdings import Holdings
+from indexcore.methodologies.bond_index.worksheets.holdings import HoldingRows
 from indexcore.methodologies.bond_index.worksheets.inputs import Inputs
 from indexcore.methodologies.bond_index.worksheets.opening import opening_table
 from indexcore.methodologies.bond_index.worksheets.pricing import Pricing
 from indexcore.methodologies.bond_index.worksheets.window import live_window
 from indexcore.methodologies.common.worksheets.amendments import amendment_tables
-from indexcore.methodologies.common.worksheets.layout import Check, Content, Window
+from indexcore.methodologies.common.worksheets.layout import Content, VerificationLine, Window
 from indexcore.spreadsheet.style import TINY
 from indexcore.spreadsheet.table import Table
 
 NOISE = 1e-9
 
 
-def holdings_in(calculation: BondCalculation[BondDefinition], window: Window) -> Holdings:
-    return Holdings(Pricing(Inputs(live_window(calculation, window))))
+def holdings_in(calculation: BondCalculation[BondDefinition], window: Window) -> HoldingRows:
+    return HoldingRows(Pricing(Inputs(live_window(calculation, window))))
 
 
-def bond_content(holdings: Holdings, workings: Sequence[Table], checks: Sequence[Check]) -> Content:
+def bond_content(
+    holdings: HoldingRows, workings: Sequence[Table], checks: Sequence[VerificationLine]
+) -> Content:
     live, pricing = holdings.live, holdings.pricing
     calculation, (first, last) = live.calculation, as_days(live.days[[0, -1]])
     facts = [
@@ -49,7 +51,7 @@ def bond_content(holdings: Holdings, workings: Sequence[Table], checks: Sequence
     if len(live.days) > 1:
         distance = "MAX(MAX({Window.weights:})-1,1-MIN({Window.weights:}))"
         label = "Largest distance of a day's weights from 100%"
-        checks = [*checks, Check(label, distance, "<=", NOISE, TINY)]
+        checks = [*checks, VerificationLine(label, distance, "<=", NOISE, TINY)]
     inputs = pricing.inputs.tables(pricing.fx_days)
     copy, unedited = as_filled(inputs)
     return Content(

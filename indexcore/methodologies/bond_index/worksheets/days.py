@@ -17,7 +17,7 @@ from indexcore.methodologies.bond_index.worksheets.columns import (
     stacked,
     text,
 )
-from indexcore.methodologies.bond_index.worksheets.holdings import HOLDINGS, Holdings
+from indexcore.methodologies.bond_index.worksheets.holdings import HOLDINGS, HoldingRows
 from indexcore.methodologies.bond_index.worksheets.window import Live
 from indexcore.spreadsheet.style import COUNT, FINE_PERCENT, PRICE
 from indexcore.spreadsheet.table import Column, Table
@@ -25,7 +25,7 @@ from indexcore.spreadsheet.table import Column, Table
 RETURN = "0.000000%"
 
 
-def _rows(holdings: Holdings) -> Columns:
+def _rows(holdings: HoldingRows) -> Columns:
     """Lot by lot, each from the day it is bought, so that the row above is the day before."""
     live, pricing, parts = holdings.live, holdings.pricing, []
     for period, entries in zip(live.periods, holdings.entries, strict=True):
@@ -47,7 +47,7 @@ def _rows(holdings: Holdings) -> Columns:
     return stacked(parts)
 
 
-def bond_days_table(holdings: Holdings, own: Sequence[Column], interest: bool = True) -> Table:
+def bond_days_table(holdings: HoldingRows, own: Sequence[Column], interest: bool = True) -> Table:
     """`own` leads from `dirty` and the payments to `base`: the bond's value the day before."""
     pricing, rows = holdings.pricing, _rows(holdings)
     clause = pricing.definition.clause("level")

@@ -27,7 +27,7 @@ from indexcore.spreadsheet.table import Column, Table
 HOLDINGS = "Holdings"
 
 
-class Holdings:
+class HoldingRows:
     """For each period: its lots that are bought within the window, then the bonds deleted."""
 
     def __init__(self, pricing: Pricing) -> None:

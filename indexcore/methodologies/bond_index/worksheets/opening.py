@@ -10,7 +10,7 @@ import pandas as pd
 from indexcore.arrays import as_days
 from indexcore.errors import InputError
 from indexcore.inputs.model import MarketData
-from indexcore.methodologies.bond_index.data.market import Market
+from indexcore.methodologies.bond_index.data.market import BondQuotes
 from indexcore.methodologies.bond_index.method import Method
 from indexcore.methodologies.bond_index.run import B, Opening, run
 from indexcore.methodologies.bond_index.worksheets.columns import dates, isins, nominal
@@ -43,7 +43,7 @@ def _held(rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
 
 
 def recomputed(
-    methodology: Callable[[B, Market], Method[B]],
+    methodology: Callable[[B, BondQuotes], Method[B]],
     definition: B,
     data: MarketData,
     sheet_rows: SheetRows,

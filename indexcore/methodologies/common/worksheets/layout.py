@@ -16,7 +16,7 @@ SheetRows: TypeAlias = Callable[[str], Sequence[Sequence[Any]]]  # by name; none
 
 
 @dataclass(frozen=True)
-class Check:
+class VerificationLine:
     """A line of the verification. Formulas are written as in a `Table`, with the table's key."""
 
     label: str  # at most about 55 characters
@@ -41,7 +41,7 @@ class Content:
     inputs: Sequence[Table]  # sheets named `Inputs...`, which the reader can read back
     workings: Sequence[Table]
     level: str  # the unrounded level, for a row of History: "{Index.level}"
-    checks: Sequence[Check] = ()
+    checks: Sequence[VerificationLine] = ()
     figures: Sequence[Figure] = ()
     facts: Sequence[tuple[str, str]] = ()  # label and text, for the cover
     window: tuple[dt.date, dt.date] | None = None  # the days with live bond-level formulas

@@ -18,7 +18,7 @@ REST = ""  # as an entry's formula: what the entries above it leave of 100%
 
 
 @dataclass(frozen=True)
-class Line:
+class AttributionLine:
     """A line of the attribution. The sources that have no line share one, as the rest."""
 
     source: Source | None  # None: every source of the part
@@ -34,7 +34,7 @@ class ExposureFormulas(NamedTuple):
     charted: str  # the key of a column of `Index`
 
 
-class Entry(NamedTuple):
+class ProfileEntry(NamedTuple):
     label: str
     formula: str  # with references as in a `Table`
     core: float  # what the formula must give
@@ -45,17 +45,17 @@ class Entry(NamedTuple):
 class Listing(NamedTuple):
     heading: str
     unit: str
-    entries: Sequence[Entry]
+    entries: Sequence[ProfileEntry]
     width: int  # in the page's columns, of which there are 14
 
 
 @dataclass(frozen=True)
 class Profile:
-    lines: Sequence[Line] = ()
+    lines: Sequence[AttributionLine] = ()
     exposure: ExposureFormulas | None = None
     holdings: Sequence[Sequence[Listing]] = ()  # left to right, and in each, top to bottom
     holdings_remark: str = ""  # continues "At the close of DAY"
-    by_part: Sequence[Line] = ()  # the same moves once more, for the leading countries
+    by_part: Sequence[AttributionLine] = ()  # the same moves once more, for the leading countries
     workings: Sequence[Table] | None = None  # in place of the content's, if it adds to them
     note: str = ""
 

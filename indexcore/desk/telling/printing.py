@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator, Sequence
 
 from indexcore.desk.checking.outcome import Outcome, tally, worst_first
-from indexcore.desk.register.lines import Line, grouped_lines, headline, single_lines
+from indexcore.desk.register.lines import OpenLine, grouped_lines, headline, single_lines
 from indexcore.desk.register.standing import Standing
-from indexcore.desk.standing_facts import identity
+from indexcore.desk.telling.standing_facts import identity
 from indexcore.english import counted, first_few
 
 _INDICES, _OPEN, _OF_A_KIND = 10, 6, 4  # lines that are printed
@@ -35,12 +35,12 @@ def register_text(standing: Standing) -> str:
     return "\n".join([*lines, *open_lines(single_lines(standing, worst_first=False))])
 
 
-def _is_new(line: Line, standing: Standing) -> bool:
+def _is_new(line: OpenLine, standing: Standing) -> bool:
     """What does not fail the morning is printed only on its own day."""
     return line.date == standing.day
 
 
-def open_lines(lines: Sequence[Line]) -> list[str]:
+def open_lines(lines: Sequence[OpenLine]) -> list[str]:
     rows = [
         (
             *(each.id, each.indices, str(each.date or ""), each.kind),

@@ -15,8 +15,8 @@ import pandas as pd
 
 from indexcore.arrays import Dates, Flags
 from indexcore.control.input_changes import TableChanges
-from indexcore.desk.journal.database import Additions, Journal
-from indexcore.desk.journal.feeds import Change, FeedName, add_change, read_deliveries
+from indexcore.desk.journal.database import Additions, JournalFile
+from indexcore.desk.journal.feeds import FeedChange, FeedName, add_change, read_deliveries
 from indexcore.errors import InputError
 from indexcore.inputs.contents import Contents, NoSuchFile
 from indexcore.inputs.editions import dated_downloads
@@ -85,7 +85,7 @@ class Memory:
     Those are each morning's last day, and the days on which they fill a hole in another file.
     """
 
-    journal: Journal
+    journal: JournalFile
     name: FeedName
     run: int
 
@@ -111,7 +111,7 @@ class Memory:
         numbers = [] if days is None else days.astype("datetime64[D]").astype(np.int64).tolist()
         if new := sorted({*stamps, *numbers} - self._numbers):
             add_change(
-                additions, self.name, self.run, Change([np.array(new, "<i8").tobytes()]), False
+                additions, self.name, self.run, FeedChange([np.array(new, "<i8").tobytes()]), False
             )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from indexcore.desk.checking.outcome import Outcome
-from indexcore.desk.journal.database import Journal, as_json
+from indexcore.desk.journal.database import JournalFile, as_json
 from indexcore.desk.journal.states import read_state, write_state
 from indexcore.log import LogEntry
 
@@ -14,10 +14,10 @@ def identity(entry: LogEntry) -> str:
     return as_json([entry.kind, entry.code, subject, entry.first or entry.message])
 
 
-def note_warnings(journal: Journal, outcomes: Iterable[Outcome]) -> None:
+def note_warnings(journal: JournalFile, outcomes: Iterable[Outcome]) -> None:
     said = {identity(entry) for each in outcomes for entry in each.log if entry.warning}
     write_state(journal, "warnings", dict.fromkeys(sorted(said)))
 
 
-def said_before(journal: Journal, run: int) -> set[str]:
+def said_before(journal: JournalFile, run: int) -> set[str]:
     return set(read_state(journal, "warnings", run - 1))

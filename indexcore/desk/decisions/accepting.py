@@ -11,12 +11,12 @@ from indexcore.calendars import Holidays, under_holidays
 from indexcore.desk import recording
 from indexcore.desk.checking.index_check import IndexCheck
 from indexcore.desk.desk_file import DeskFile
-from indexcore.desk.journal.database import Additions, Journal
+from indexcore.desk.journal.database import Additions, JournalFile
 from indexcore.desk.journal.decisions import NO_LEVEL, Decision, in_force
 from indexcore.desk.journal.register import ExceptionRecord, read_exceptions
 from indexcore.desk.journal.runs import last_runs, read_results
 from indexcore.desk.planning import Task, planned
-from indexcore.desk.receivers import Receivers, Share
+from indexcore.desk.reading.receivers import Receivers, Share
 from indexcore.desk.register.setups import read_setups
 from indexcore.desk.replay import named
 from indexcore.english import first_few
@@ -53,7 +53,9 @@ def of_exception(exception: ExceptionRecord, asked: Decision) -> Decision:
     )
 
 
-def of_index(journal: Journal, desk: DeskFile, asked: Decision, until: dt.date) -> list[Decision]:
+def of_index(
+    journal: JournalFile, desk: DeskFile, asked: Decision, until: dt.date
+) -> list[Decision]:
     """`asked.subject` names the index. All that is open from its date to `until` is accepted."""
     tasks, _ = planned(desk, journal, until)
     every = read_exceptions(journal)
@@ -100,7 +102,11 @@ def of_index(journal: Journal, desk: DeskFile, asked: Decision, until: dt.date) 
 
 
 def _as_last_checked(
-    journal: Journal, entry: str, asked: Decision, until: dt.date, open: Sequence[ExceptionRecord]
+    journal: JournalFile,
+    entry: str,
+    asked: Decision,
+    until: dt.date,
+    open: Sequence[ExceptionRecord],
 ) -> list[Decision]:
     """The breaks that the last run saw, and the open exceptions that do not follow from them."""
     chosen: list[Decision] = []
@@ -118,13 +124,13 @@ def _as_last_checked(
     return sorted(chosen, key=lambda each: each.date)
 
 
-def _last_check(journal: Journal, entry: str) -> Iterator[tuple[IndexCheck, Holidays]]:
+def _last_check(journal: JournalFile, entry: str) -> Iterator[tuple[IndexCheck, Holidays]]:
     for result in read_results(journal, max(last_runs(journal, entry).values())):
         if result.entry == entry:
             yield recording.recorded_check(journal, result, in_force(journal), {})
 
 
-def _from_the_files(journal: Journal, desk: DeskFile, task: Task) -> IndexCheck:
+def _from_the_files(journal: JournalFile, desk: DeskFile, task: Task) -> IndexCheck:
     """For a break that no run has seen yet."""
     if task.error or task.case is None:
         raise InputError(task.error)

@@ -13,7 +13,7 @@ from indexcore.arrays import DAY, as_date, as_day, as_days
 from indexcore.control.constituents.evidence import Evidence, index_of
 from indexcore.desk.checking.case import Case, Compared, Received
 from indexcore.desk.desk_file import located
-from indexcore.desk.journal.database import Additions, Journal, from_iso, iso
+from indexcore.desk.journal.database import Additions, JournalFile, from_iso, iso
 from indexcore.desk.journal.provider_files import (
     FileDay,
     Shelf,
@@ -51,7 +51,7 @@ class Comparer:
     def __init__(
         self,
         folder: Path,
-        journal: Journal,
+        journal: JournalFile,
         run: int,
         entry: str,
         case: Case,
@@ -215,14 +215,14 @@ class Comparer:
         return MarketData(series, tables)
 
 
-def recorded(journal: Journal, record: Mapping[str, Any]) -> Compared:
+def recorded(journal: JournalFile, record: Mapping[str, Any]) -> Compared:
     """What a past morning compared."""
     used, parts = list(map(FileDay.from_json, record["files"])), record["second source"]
     second = None if parts is None else read_second_source(journal, parts)
     return _compared(record, used, [_stored(journal, each) for each in used], second)
 
 
-def _stored(journal: Journal, day: FileDay) -> Statement:
+def _stored(journal: JournalFile, day: FileDay) -> Statement:
     return Statement.from_text(journal.document(day.digest).decode())
 
 

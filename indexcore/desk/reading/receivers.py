@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from indexcore.desk.checking.case import Received
-from indexcore.desk.journal.database import Additions, Journal
+from indexcore.desk.journal.database import Additions, JournalFile
 from indexcore.desk.planning import Task
-from indexcore.desk.receiving import Location, Receiver
+from indexcore.desk.reading.receiving import Location, Receiver
 from indexcore.inputs.contents import FileCache
 
 _WORK_A_CACHE = 40  # in fund indices; so long, files that two folders share stay in memory
@@ -29,7 +29,7 @@ def places(task: Task) -> tuple[Location, Location]:
 class Receivers:
     """Keeps each folder's files in memory until its last index is done."""
 
-    def __init__(self, share: Share, journal: Journal) -> None:
+    def __init__(self, share: Share, journal: JournalFile) -> None:
         self.journal, self.run, self._folder = journal, share.run, share.folder
         self._left = Counter(place for task in share.tasks for place in places(task))
         self._open: dict[Location, Receiver] = {}
@@ -48,7 +48,7 @@ class Receivers:
         received = self.inputs(task, additions) + self.official(task, additions)
         if not (task.compared and task.case):
             return received
-        from indexcore.desk.comparing import Comparer
+        from indexcore.desk.reading.comparing import Comparer
 
         owed = [each.date for each in task.account.open] if task.account else []
         comparer = Comparer(self._folder, self.journal, self.run, task.entry, task.case, owed)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from indexcore.desk.desk_file import DeskFile, located
-from indexcore.desk.journal.database import Journal, JournalError, account, as_json, now
+from indexcore.desk.journal.database import JournalError, JournalFile, account, as_json, now
 from indexcore.desk.journal.proposals import Endorsement, Proposal, Step, endorse
 from indexcore.desk.register.setups import THE_DESK, Setup, is_stricter, read_setups, write_setups
 from indexcore.errors import InputError
@@ -27,7 +27,7 @@ def desk_setup(desk: DeskFile) -> Setup:
     return Setup("The desk", {"approvers": found})
 
 
-def approvers_in_force(journal: Journal, desk: DeskFile) -> Approvers:
+def approvers_in_force(journal: JournalFile, desk: DeskFile) -> Approvers:
     """Those last approved. A first set of approvers, or a smaller one, holds at once."""
     approved, present = read_setups(journal, "setups approved"), desk_setup(desk)
     was = approved[THE_DESK].options["approvers"] if THE_DESK in approved else None
@@ -39,7 +39,7 @@ def approvers_in_force(journal: Journal, desk: DeskFile) -> Approvers:
 
 
 def signed(
-    journal: Journal,
+    journal: JournalFile,
     proposal: Proposal,
     key: SigningKey,
     approvers: Approvers,
@@ -63,7 +63,7 @@ def signed(
     )
 
 
-def refuse_forged(journal: Journal, proposal: Proposal) -> None:
+def refuse_forged(journal: JournalFile, proposal: Proposal) -> None:
     for each in proposal.endorsements:
         message = _message(proposal, each._replace(signature=""))
         if each.step != "lapsed" and not keys.is_genuine(each.key, each.signature, message):

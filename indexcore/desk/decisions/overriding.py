@@ -8,12 +8,12 @@ from pathlib import Path
 
 from indexcore.desk.checking.case import Feed
 from indexcore.desk.desk_file import DeskFile, normal_path
-from indexcore.desk.journal.database import Additions, Journal, JournalError
+from indexcore.desk.journal.database import Additions, JournalError, JournalFile
 from indexcore.desk.journal.decisions import Decision, in_force
 from indexcore.desk.journal.feeds import FeedName, read_deliveries
 from indexcore.desk.planning import Task, planned
-from indexcore.desk.receivers import Receivers, Share
-from indexcore.desk.receiving import with_known_events
+from indexcore.desk.reading.receivers import Receivers, Share
+from indexcore.desk.reading.receiving import with_known_events
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs.parsing.cells import key
@@ -21,7 +21,7 @@ from indexcore.inputs.parsing.cells import key
 _NAMED = 8
 
 
-def checked(journal: Journal, desk: DeskFile, asked: Decision) -> tuple[Decision, list[str]]:
+def checked(journal: JournalFile, desk: DeskFile, asked: Decision) -> tuple[Decision, list[str]]:
     """The decision, and the indices that it reaches. `asked.scope` is a path of data, or empty."""
     tasks, _ = planned(desk, journal, asked.date)
     if asked.scope:
@@ -41,7 +41,7 @@ def checked(journal: Journal, desk: DeskFile, asked: Decision) -> tuple[Decision
 
 
 def _users(
-    folder: Path, journal: Journal, tasks: Sequence[Task], subject: str
+    folder: Path, journal: JournalFile, tasks: Sequence[Task], subject: str
 ) -> Iterator[tuple[Task, str, str]]:
     """Each index that uses the series or the bond, with its id and its kind."""
     bonds: dict[str, set[str]] = {}
@@ -59,12 +59,12 @@ def _users(
                 yield task, subject.upper(), "price"
 
 
-def _known(journal: Journal, task: Task, table: str) -> Feed:
+def _known(journal: JournalFile, task: Task, table: str) -> Feed:
     name = FeedName(task.data.source, "table", table)
     return Feed(name, read_deliveries(journal, name, journal.last_run() + 1), "")
 
 
-def _priced_bonds(folder: Path, journal: Journal, task: Task) -> set[str]:
+def _priced_bonds(folder: Path, journal: JournalFile, task: Task) -> set[str]:
     run, prices = journal.last_run() + 1, _known(journal, task, "prices")
     if not prices.deliveries:
         try:
@@ -77,7 +77,7 @@ def _priced_bonds(folder: Path, journal: Journal, task: Task) -> set[str]:
     return set(prices.rows["isin"].unique())
 
 
-def _held(journal: Journal, asked: Decision) -> Decision:
+def _held(journal: JournalFile, asked: Decision) -> Decision:
     overrides = [each for each in in_force(journal) if each.action == "override"]
     for each in overrides:
         if each.target == asked.target:

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from indexcore.desk import accepting, four_eyes, overriding, upgrading
+from indexcore.desk import upgrading
+from indexcore.desk.decisions import accepting, four_eyes, overriding
 from indexcore.desk.desk_file import DeskFile, read_desk
-from indexcore.desk.journal.database import Journal, account
+from indexcore.desk.journal.database import JournalFile, account
 from indexcore.desk.journal.decisions import Decision, add_decision
 from indexcore.desk.journal.proposals import (
     Proposal,
@@ -90,7 +91,7 @@ def note(folder: Path, given: str, text: str, person: str) -> ExceptionRecord:
 
 
 def _decide(
-    journal: Journal, desk: DeskFile, decisions: Sequence[Decision], key: SigningKey | None
+    journal: JournalFile, desk: DeskFile, decisions: Sequence[Decision], key: SigningKey | None
 ) -> list[Decision] | Proposal:
     if key:
         decisions = [replace(each, person=each.person or key.name) for each in decisions]
@@ -117,7 +118,7 @@ def _decide(
     return four_eyes.signed(journal, add_proposal(journal, proposal), key, approvers)
 
 
-def _put_into_effect(journal: Journal, proposal: Proposal) -> None:
+def _put_into_effect(journal: JournalFile, proposal: Proposal) -> None:
     approver = proposal.signers[-1]
     _recorded(journal, [replace(each, approver=approver) for each in proposal.decisions])
     if proposal.setups:
@@ -132,7 +133,7 @@ def _put_into_effect(journal: Journal, proposal: Proposal) -> None:
         record(journal, journal.last_run() + 1, closed)
 
 
-def _recorded(journal: Journal, decisions: Sequence[Decision]) -> list[Decision]:
+def _recorded(journal: JournalFile, decisions: Sequence[Decision]) -> list[Decision]:
     done = [add_decision(journal, each) for each in decisions]
     by_day = {(each.scope, each.date): each for each in done}
     changed = {}  # of several exceptions of one day, only the latest opens again
@@ -160,7 +161,7 @@ def _number(text: str, letter: str) -> int | None:
     return int(found[1]) if found else None
 
 
-def _exception(journal: Journal, given: str) -> ExceptionRecord:
+def _exception(journal: JournalFile, given: str) -> ExceptionRecord:
     every = read_exceptions(journal, only_open=False)
     for each in every:
         if each.number == _number(given, "E"):
@@ -170,7 +171,7 @@ def _exception(journal: Journal, given: str) -> ExceptionRecord:
     raise InputError(f"The desk has no exception {given}. {known}")
 
 
-def _pending(journal: Journal, given: str) -> Proposal:
+def _pending(journal: JournalFile, given: str) -> Proposal:
     every = read_proposals(journal)
     pending = [each for each in every if each.state == "pending"]
     for each in every:

@@ -14,7 +14,12 @@ import pandas as pd
 from indexcore.arrays import as_date, as_days
 from indexcore.control.input_changes import values_differ
 from indexcore.desk.checking.case import Feed, Received
-from indexcore.desk.dated_files import (
+from indexcore.desk.desk_file import located
+from indexcore.desk.journal.database import Additions, JournalFile
+from indexcore.desk.journal.feeds import FeedChange, FeedName, Kind, add_change, read_deliveries
+from indexcore.desk.journal.series import series_change
+from indexcore.desk.journal.tables import Window, prices_near, table_change
+from indexcore.desk.reading.dated_files import (
     DatedFiles,
     Memory,
     completed,
@@ -23,11 +28,6 @@ from indexcore.desk.dated_files import (
     stamps_of_values,
     with_corrections,
 )
-from indexcore.desk.desk_file import located
-from indexcore.desk.journal.database import Additions, Journal
-from indexcore.desk.journal.feeds import Change, FeedName, Kind, add_change, read_deliveries
-from indexcore.desk.journal.series import series_change
-from indexcore.desk.journal.tables import Window, prices_near, table_change
 from indexcore.english import first_few
 from indexcore.errors import InputError
 from indexcore.inputs import sources
@@ -95,7 +95,7 @@ class Receiver:
 
     folder: Path
     location: Location
-    journal: Journal
+    journal: JournalFile
     run: int
     cache: FileCache
     _taken: dict[FeedName, _Taken] = field(default_factory=dict)
@@ -362,7 +362,7 @@ class Receiver:
         )
 
     def _with(
-        self, before: Feed, change: Change, origin: str, data: MarketData, additions: Additions
+        self, before: Feed, change: FeedChange, origin: str, data: MarketData, additions: Additions
     ) -> _Taken:
         added = add_change(additions, before.name, self.run, change, data.simulated)
         feed = Feed(before.name, [*before.deliveries, *added], origin, None, change.revisions)

@@ -1,0 +1,1 @@
+"""What people decide on a desk, and who must approve it."""

@@ -1,0 +1,1 @@
+"""Takes a morning's files into the journal."""

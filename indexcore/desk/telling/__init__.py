@@ -1,0 +1,1 @@
+"""What a desk says in the terminal and in messages."""
