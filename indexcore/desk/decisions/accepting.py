@@ -92,8 +92,8 @@ def of_index(
         )
     if open_days:
         raise InputError(
-            f"No exception of {index.label} begins on {asked.date}. Accept the day on which it "
-            f"arose: {first_few(open_days, _NAMED)}."
+            f"{index.label} has no open break that begins on {asked.date}, and no other exception. "
+            f"Accept the day on which one arose: {first_few(open_days, _NAMED)}."
         )
     raise InputError(
         f"{index.label} has no open break on {asked.date}, and no other exception, so nothing was "
