@@ -183,7 +183,7 @@ def test_a_stored_end_never_hides_later_days(tmp_path):
     found = indexcore.check(
         filled.workbook.path, official=funds.calculate("SFIFOC").levels["level"]
     )
-    assert found.status == "break"
+    assert found.status == "incomplete"  # it holds no inputs for the later levels
     assert "so the check goes on" in " ".join(found.result.log.query("warning")["message"])
 
 

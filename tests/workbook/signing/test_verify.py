@@ -133,10 +133,11 @@ def test_the_core_catches_a_forgery_that_the_verification_sheet_agrees_with(book
             loaded["Verification"][f"{column}{last + 4}"] = 1500
 
     found = indexcore.verify(resealed(edited(books["SOLGPB12"], tmp_path / "b.xlsx", forge)))
-    assert len(found.failures) == 1
+    of_the_factsheet, of_the_core = found.failures
+    assert "Figures of the factsheet" in of_the_factsheet
     assert (
         "differs from the core's levels from its own inputs on 1 day, first on 2022-02-28"
-        in found.failures[0]
+        in of_the_core
     )
 
 
