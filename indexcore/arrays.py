@@ -30,6 +30,11 @@ def as_days(days: Any) -> Dates:
     return np.asarray(days, dtype="datetime64[D]")
 
 
+def without(days: Dates, others: Dates) -> Dates:
+    """The `days` that are not among `others`. As integers, this is many times faster."""
+    return days[~np.isin(days.astype(np.int64), others.astype(np.int64))]
+
+
 def days_between(days: Dates) -> Floats:
     """Calendar days from each date to the next: one value fewer than `days`."""
     return np.diff(days).astype(np.float64)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import DAY, Dates, Flags, Floats, Integers, as_date, as_day
+from indexcore.arrays import DAY, Dates, Flags, Floats, Integers, as_date, as_day, without
 from indexcore.control.late import LateInput
 from indexcore.control.narrowing import narrowed, possible_levels
 from indexcore.errors import InputError
@@ -46,7 +46,7 @@ class Reconciliation:
     def held_back(self) -> Dates:
         """The official days that cannot be judged until a late input has come."""
         dates = self.supplied.dates
-        return np.setdiff1d(dates[~_can_be_judged(dates, self.late)], self.after_end)
+        return without(dates[~_can_be_judged(dates, self.late)], self.after_end)
 
     def judged(self) -> "Reconciliation":
         """As if the official levels ended with the last one that can be judged."""
@@ -138,7 +138,7 @@ class Reconciliation:
         # A day that the history skips has no level to wait for, once either side goes on after it.
         passed = asked < np.append(supplied.dates, done.days[-1]).max()
         skipped = ~np.isin(asked, done.days) & passed & _can_be_judged(asked, self.late)
-        return np.setdiff1d(asked[~skipped], supplied.dates)
+        return without(asked[~skipped], supplied.dates)
 
     @property
     def completeness(self) -> str:
@@ -168,7 +168,7 @@ class Reconciliation:
             {"difference": self.difference, "finding": finding}, index=pd.DatetimeIndex(self.days)
         )
         one_sided = (
-            (np.setdiff1d(self.replica_only, self.awaited), REPLICA_ONLY),
+            (without(self.replica_only, self.awaited), REPLICA_ONLY),
             (self.official_only, OFFICIAL_ONLY),
             (self.repeated, REPEATED),
             (self.awaited, AWAITED),
@@ -234,7 +234,7 @@ def refusing_nothing_shared(found: Reconciliation) -> Reconciliation:
     if found.days.size or found.held_back.size:
         return found
     official, ours = found.supplied, found.calculation.days
-    within = np.setdiff1d(official.dates[official.dates >= ours[0]], found.after_end)
+    within = without(official.dates[official.dates >= ours[0]], found.after_end)
     raise InputError(
         f"The official levels ({official.source}) run from {official.dates[0]} to "
         f"{official.dates[-1]} and share no day with the history, {ours[0]} to {ours[-1]}. "

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
-from indexcore.arrays import DAY, Dates, as_date, as_day, as_days
+from indexcore.arrays import DAY, Dates, as_date, as_day, as_days, without
 from indexcore.control.accepted.following import Acceptance, AdjustedReconciliation, adjusted
 from indexcore.control.anchoring import from_official_level
 from indexcore.control.constituents.evidence import Evidence
@@ -138,13 +138,13 @@ class Verdict:
         followed = self.adjusted.found
         unexplained = np.union1d(followed.days[followed.broken], followed.official_only)
         accepted = as_days(sorted(self.accepted_days))
-        return np.setdiff1d(np.union1d(unexplained, as_days(self.file_breaks)), accepted)
+        return without(np.union1d(unexplained, as_days(self.file_breaks)), accepted)
 
     @cached_property
     def confirmed(self) -> Dates:
         """The days whose official level is ours, or follows an accepted break as it should."""
         accepted = np.intersect1d(self._not_ours, as_days(sorted(self.accepted_days)))
-        return np.setdiff1d(self.found.compared, np.union1d(self.differing, accepted))
+        return without(self.found.compared, np.union1d(self.differing, accepted))
 
     @cached_property
     def _not_ours(self) -> Dates:

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from indexcore.arrays import DAY, Dates, as_date, as_day, as_days
+from indexcore.arrays import DAY, Dates, as_date, as_day, as_days, without
 from indexcore.control.repeated_file import REPEATED_FILE
 from indexcore.control.verdict import Verdict
 from indexcore.desk.checking.case import Case
@@ -72,7 +72,7 @@ def after_an_error(account: EntryAccount, case: Case) -> EntryAccount:
     calendar = case.definition.calendar()
     first = account.coverage.last_day + dt.timedelta(1)
     days = calendar.days(max(first, case.definition.start_date), last)
-    owed = np.setdiff1d(due(days, case.schedule, calendar, last), _dealt_with(account, case))
+    owed = without(due(days, case.schedule, calendar, last), _dealt_with(account, case))
     said = "The index could not be checked."
     return _with_missing(account, owed, "not-checked", said)
 
@@ -93,7 +93,7 @@ def after_its_removal(account: EntryAccount, accepted: Sequence[dt.date]) -> Ent
     if account.coverage is None:
         return account
     held = account.coverage.days(HELD)
-    owed = np.setdiff1d(held, as_days([*accepted, *(each.date for each in account.open)]))
+    owed = without(held, as_days([*accepted, *(each.date for each in account.open)]))
     account = replace(account, coverage=account.coverage.marked(held, UNSETTLED))
     said = "The index left the desk before this day's level was confirmed."
     return _with_missing(account, owed, "removed", said)
@@ -141,7 +141,7 @@ class _Reckoning:
     @cached_property
     def confirmed(self) -> Dates:
         """A file that is absent this morning leaves the day itself open, as does the provider's."""
-        days = np.setdiff1d(self.verdict.confirmed, as_days(list(self._lacking)))
+        days = without(self.verdict.confirmed, as_days(list(self._lacking)))
         return days[days != as_day(self.check.case.day)] if self.check.received.absent else days
 
     def account(self, restated: Dates) -> EntryAccount:
@@ -152,19 +152,19 @@ class _Reckoning:
         owed = due(days, case.schedule, case.definition.calendar(), last)
         held = coverage.days(HELD)
         owed = np.union1d(owed, np.intersect1d(days, held))
-        not_due = np.setdiff1d(days, np.union1d(owed, coverage.days(CONFIRMED)))
+        not_due = without(days, np.union1d(owed, coverage.days(CONFIRMED)))
         coverage = coverage.marked(np.union1d(held[held <= as_day(last)], restated), UNSETTLED)
         if self.check.case.is_approved:
             coverage = coverage.marked(not_due, NOT_DUE).marked(self.confirmed, CONFIRMED)
         else:
-            waiting = np.setdiff1d(self.confirmed, coverage.days(CONFIRMED))
+            waiting = without(self.confirmed, coverage.days(CONFIRMED))
             coverage = coverage.marked(waiting, HELD)
         coverage = coverage.marked(verdict.differing, HELD)
 
         known = [self._rechecked(each) for each in self.before.open]
         breaks = list(self._new_breaks(known, coverage.since))
         settled = [coverage.days(CONFIRMED, NOT_DUE, HELD), self.confirmed, verdict.differing]
-        owed = np.setdiff1d(owed, np.concatenate([*settled, _dealt_with(self.before, case)]))
+        owed = without(owed, np.concatenate([*settled, _dealt_with(self.before, case)]))
         missing = [self._missing(day) for day in owed.tolist()]
         after = replace(self.before, coverage=coverage, exceptions=(*known, *breaks, *missing))
         return self._with_later_days(after, restated)
@@ -176,7 +176,7 @@ class _Reckoning:
         days = np.intersect1d(restated, coverage.days(CONFIRMED, HELD))
         if case.is_approved and all(each.kind != "break" for each in after.open):
             days = np.union1d(days, coverage.days(HELD))
-        owed = np.setdiff1d(days[days > as_day(case.day)], _dealt_with(after, case))
+        owed = without(days[days > as_day(case.day)], _dealt_with(after, case))
         said = "This level has to be checked again. Run the morning for its day or a later one."
         return _with_missing(after, owed, "not-checked", said)
 
