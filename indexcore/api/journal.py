@@ -11,6 +11,7 @@ from indexcore.api.outputs import Written, output_path, write_finished
 from indexcore.desk.desk_file import known_desk
 from indexcore.desk.journal import database
 from indexcore.desk.journal.decisions import Decision, read_decisions
+from indexcore.desk.journal.feeds import every_revision
 from indexcore.desk.journal.runs import Run, read_runs
 from indexcore.desk.journal.sign_offs import SignOff, read_sign_offs
 from indexcore.desk.oversight import FATES, OversightPeriod, period
@@ -40,9 +41,7 @@ def journal(desk: PathLike) -> Journal:
     """Past runs, revisions, acceptances, overrides, and who signed which run's report."""
     with database.reading(known_desk(desk)) as kept:
         runs, decisions, signed = read_runs(kept), read_decisions(kept), read_sign_offs(kept)
-        revisions = kept.select(
-            "SELECT run, source, series, date, was, now FROM revisions ORDER BY run, 2, 4, 3"
-        )
+        revisions = every_revision(kept)
     overrides = [each for each in decisions if each.action == "override"]
     accepted = _table([each for each in decisions if each.action != "override"])
     accepted["value"] = accepted["value"].where(accepted["value"] != 0)

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 from indexcore.desk.decisions.four_eyes import refuse_forged
 from indexcore.desk.journal.database import JournalFile, from_iso
 from indexcore.desk.journal.decisions import Decision, in_force, read_decisions
+from indexcore.desk.journal.feeds import every_revision
 from indexcore.desk.journal.proposals import Proposal, read_proposals
 from indexcore.desk.journal.register import ExceptionRecord
 from indexcore.desk.journal.runs import Run, read_runs
@@ -77,7 +78,6 @@ def period(journal: JournalFile, first: dt.date | None, last: dt.date | None) ->
     proposals = read_proposals(journal)
     for each in proposals:
         refuse_forged(journal, each)
-    query = "SELECT run, source, series, date, was, now FROM revisions ORDER BY run, 2, 4, 3"
     made = journal.select("SELECT number, run FROM proposals")
     after = {number for number, run in made if {run, run - 1} & numbers}
     return OversightPeriod(
@@ -85,7 +85,7 @@ def period(journal: JournalFile, first: dt.date | None, last: dt.date | None) ->
         last,
         _days(journal, within, standing.records, first, last),
         replace(standing, records=list(filter(belongs, standing.records))),
-        [row for row in journal.select(query) if row[0] in numbers],
+        [row for row in every_revision(journal) if row[0] in numbers],
         [e for e in read_decisions(journal) if e.after_run in numbers or first <= e.date <= last],
         [e for e in proposals if e.number in after and (e.setups or e.state != "approved")],
         bool(journal.select("SELECT 1 FROM deliveries WHERE simulated LIMIT 1")),

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from indexcore.arrays import Flags, Integers
-from indexcore.desk.journal.database import Additions, JournalFile, from_iso, iso, reading
+from indexcore.desk.journal.database import Additions, JournalFile, Rows, from_iso, iso, reading
 
 # Only the first three hold inputs. "read" and "dated" are what `desk/dated_files.py` remembers,
 # "span" is the first and last day of a table's part, and "levels" are those of `levels.py`.
@@ -106,6 +106,12 @@ def read_revisions(journal: JournalFile, feed: FeedName, after: int, run: int) -
     query = f"SELECT series, date, was, now FROM revisions {_OF_FEED}, number"
     rows = journal.select(query, *feed, after, run)
     return [Revision(series, from_iso(day), was, now) for series, day, was, now in rows]
+
+
+def every_revision(journal: JournalFile) -> Rows:
+    """Run, source, series, date, was and now, oldest run first."""
+    query = "SELECT run, source, series, date, was, now FROM revisions ORDER BY run, 2, 4, 3"
+    return journal.select(query)
 
 
 def add_change(
