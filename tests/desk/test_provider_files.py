@@ -1,4 +1,5 @@
 import datetime as dt
+import os
 import shutil
 
 import openpyxl
@@ -179,3 +180,26 @@ def test_a_files_level_is_still_compared_after_a_break_is_accepted(desk):
     assert desk.failing() == [("ONE", WED, "break")]
     desk.accept("ONE", WED)
     assert desk.passes(WED)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("corrected", ["resent.csv", "third.csv"])
+def test_deleting_a_faulty_resend_does_not_bring_back_the_older_file(desk, corrected):
+    right, provider = f"{TRUE[TUE]:.4f}", desk.folder / "provider"
+    write(desk, "first.csv", "FUND", TUE, right)
+    os.utime(provider / "first.csv", (0, 0))
+    assert desk.passes(TUE)
+    write(desk, "resent.csv", "FUND", TUE, f"{TRUE[TUE] + 0.002:.4f}")
+    assert not desk.passes(TUE)
+    (provider / "resent.csv").unlink()
+    assert not desk.passes(TUE)
+    assert desk.failing() == [("ONE", TUE, "break")]
+    write(desk, corrected, "FUND", TUE, right)
+    assert desk.passes(TUE)
+
+
+@pytest.mark.slow
+def test_a_file_may_be_sent_again_as_it_first_was(desk):
+    for more, passes in ((0.0, True), (0.002, False), (0.0, True)):
+        send(desk, TUE, more)
+        assert desk.passes(TUE) == passes

@@ -43,10 +43,13 @@ class Shelf:
         self._name, self._run = FeedName(entry, "files", key), run
         self.since: dt.date | None = None  # the first day for which the desk asked for them
         self.days: dict[tuple[str, dt.date], list[FileDay]] = {}
+        self.ever_had: set[str] = set()  # digests, also of files that have been replaced
         for delivery in read_deliveries(journal, self._name, run):
             content = json.loads(delivery.content)
             self.since = dt.date.fromisoformat(content["since"])
-            self.days |= _by_day(map(FileDay.from_json, content["days"]))
+            days = list(map(FileDay.from_json, content["days"]))
+            self.days |= _by_day(days)
+            self.ever_had.update(each.digest for each in days)
 
     def take(self, came: Iterable[FileDay], since: dt.date, additions: Additions) -> None:
         """Records the days that are new or have changed."""

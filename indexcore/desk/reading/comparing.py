@@ -1,7 +1,7 @@
 """Takes in an entry's `constituents`, `pro_forma` and `second_source`, and says which are late."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -41,6 +41,13 @@ _KEPT = Notice(
     "assumed",
     "The provider's files of this day now lack values that they had. It has an open exception, so "
     "they are compared as they were. Supply them whole, or accept the day.",
+    warning=True,
+)
+_NEWER_IS_GONE = Notice(
+    "newer-file-kept",
+    "assumed",
+    "The provider's newest file of this day is gone, and an older one is left. The day has an open "
+    "exception, so the newest is still compared. Supply a correction, or accept the day.",
     warning=True,
 )
 
@@ -126,11 +133,23 @@ class Comparer:
         for (side, date), old in shelf.days.items():
             new = [each for each in came if each[:2] == (side, date)]
             is_owed = (old[0].arrived if key == PRO_FORMA else date) in self._owed
-            if new and is_owed and states_less(self._statements(new), self._statements(old)):
+            if new and is_owed and (notice := self._no_correction(shelf, old, new)):
                 came = [each for each in came if each not in new]
-                self._note(MarketData(log=(_KEPT.about("Constituents", date),)))
+                self._note(MarketData(log=(notice.about("Constituents", date),)))
         shelf.take(came, self._asked_since(shelf, key), additions)
         return shelf
+
+    def _no_correction(
+        self, shelf: Shelf, old: Sequence[FileDay], new: Sequence[FileDay]
+    ) -> Notice | None:
+        """Why a day's files may not replace the recorded ones: something was only removed."""
+        was, now = self._statements(old), self._statements(new)
+        if states_less(now, was):
+            return _KEPT
+        is_gone = {each.rows["source"].iloc[0] for each in was} - {
+            each.rows["source"].iloc[0] for each in now
+        }
+        return _NEWER_IS_GONE if is_gone and all(e.digest in shelf.ever_had for e in new) else None
 
     def _asked_since(self, shelf: Shelf, key: str) -> dt.date:
         """A key that was taken out and put back owes nothing for the days between."""
