@@ -11,6 +11,7 @@ from indexcore.arrays import Flags, Floats, Integers, Values, as_days
 from indexcore.errors import InputError
 from indexcore.formulas.rounding import round_one
 from indexcore.log import Notice
+from indexcore.methodologies.bond_index import exclusions
 from indexcore.methodologies.bond_index.data.data_log import Notes, listed, warning_if
 from indexcore.methodologies.bond_index.data.lookups import NEVER, date_of, number
 from indexcore.methodologies.bond_index.data.market import BondQuotes
@@ -22,8 +23,6 @@ B_co = TypeVar("B_co", bound=BondDefinition, covariant=True)
 
 Screens: TypeAlias = dict[str, Flags]  # a reason for leaving bonds out → the bonds that it hits
 Columns: TypeAlias = dict[str, Values]
-
-NO_AMOUNT, NO_RATING, NO_PRICE = "no amount outstanding", "no rating", "no recent bid"
 
 LEFT_OUT = Notice(
     "left-out-for-data",
@@ -137,21 +136,24 @@ class Method(ABC, Generic[B_co]):
     def eligible(self, rebalance: Rebalance, amounts: Floats) -> Verdicts:
         universe, events, day = self.universe, self.universe.events, rebalance.selection_day
         screens = {
-            "type of bond": ~universe.type.among(self.definition.bond_types),
-            "type of issuer": ~universe.issuer_type.among(self.definition.issuer_types),
-            "not issued before the Selection Day": universe.issued >= day,
-            "matured": (universe.maturity <= rebalance.rebalance_day) & universe.matures,
-            "redeemed, exchanged or funged": events.gone_from <= day,
-            "in default": events.standing("default", day),
-            "trading flat": events.standing("flat", day),
+            exclusions.BOND_TYPE: ~universe.type.among(self.definition.bond_types),
+            exclusions.ISSUER_TYPE: ~universe.issuer_type.among(self.definition.issuer_types),
+            exclusions.NOT_ISSUED: universe.issued >= day,
+            exclusions.MATURED: (universe.maturity <= rebalance.rebalance_day) & universe.matures,
+            exclusions.GONE: events.gone_from <= day,
+            exclusions.IN_DEFAULT: events.standing("default", day),
+            exclusions.TRADING_FLAT: events.standing("flat", day),
             **self.screens(rebalance, amounts),
         }
         verdicts = Verdicts(len(universe.all))
-        lacking_data = {NO_AMOUNT: np.isnan(amounts), NO_RATING: screens.pop(NO_RATING, None)}
-        screens["nothing outstanding"] = amounts <= 0
+        lacking_data = {
+            exclusions.NO_AMOUNT: np.isnan(amounts),
+            exclusions.NO_RATING: screens.pop(exclusions.NO_RATING, None),
+        }
+        screens[exclusions.NOTHING_OUTSTANDING] = amounts <= 0
         rows = self.market.quotes.rows(np.array([day]), universe.all)[0]
         oldest = day - self.definition.max_price_age
-        screens[NO_PRICE] = (rows < 0) | (self.market.quotes.day.take(rows) < oldest)
+        screens[exclusions.NO_PRICE] = (rows < 0) | (self.market.quotes.day.take(rows) < oldest)
         for reason, hit in (screens | lacking_data).items():
             if hit is not None:
                 verdicts.reject(hit, reason)
@@ -165,13 +167,13 @@ class Method(ABC, Generic[B_co]):
         verdicts = self.eligible(rebalance, amounts)
         self.universe.doubt_amounts(verdicts.passed, day, notes)
         self.market.doubt_types(np.flatnonzero(verdicts.passed), day, notes)
-        for reason in (NO_PRICE, NO_AMOUNT, NO_RATING):
+        for reason in (exclusions.NO_PRICE, exclusions.NO_AMOUNT, exclusions.NO_RATING):
             if (bonds := verdicts.rejected(reason)).size:
                 # A bond without an issue date has no price until it exists, which is no fault.
                 expected = ~np.isnat(as_days(self.universe.issued[bonds])) | np.isin(
                     bonds, held.bonds
                 )
-                notice = warning_if(reason != NO_PRICE or bool(expected.any()), LEFT_OUT)
+                notice = warning_if(reason != exclusions.NO_PRICE or bool(expected.any()), LEFT_OUT)
                 isins = tuple(self.universe.isin[bonds])
                 notes.add(notice, "Selection", day, reason=reason, isins=isins)
         if not verdicts.passed.any():

@@ -2,6 +2,7 @@
 
 from typing import ClassVar
 
+from indexcore.methodologies.bond_index import exclusions
 from indexcore.methodologies.bond_index.constituents.holdings import BondHoldings
 from indexcore.methodologies.bond_index.constituents.rulings import Judged, Rules
 from indexcore.methodologies.bond_index.data.lookups import date_of
@@ -33,8 +34,8 @@ class GdpWeightedHoldings(BondHoldings):
 
     def rules(self) -> Rules:
         return {
-            "country is neither developed nor in the euro area": ("developed", _place),
-            "not in the country's own currency": ("developed", _place),
-            "too close to maturity": ("min_maturity_months", _maturity),
-            "amount below the minimum": ("min_amount", _minimum),
+            exclusions.NOT_DEVELOPED: ("developed", _place),
+            exclusions.FOREIGN_CURRENCY: ("developed", _place),
+            exclusions.TOO_SHORT: ("min_maturity_months", _maturity),
+            exclusions.TOO_SMALL: ("min_amount", _minimum),
         }

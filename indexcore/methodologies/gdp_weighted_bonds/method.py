@@ -9,6 +9,7 @@ from indexcore.bonds.dates import add_months, numbered
 from indexcore.formulas.gdp import gdp_weights
 from indexcore.formulas.rounding import round_half_away
 from indexcore.log import Notice
+from indexcore.methodologies.bond_index import exclusions
 from indexcore.methodologies.bond_index.data.data_log import Notes, listed
 from indexcore.methodologies.bond_index.data.events import PAR
 from indexcore.methodologies.bond_index.data.lookups import date_of
@@ -99,10 +100,10 @@ class GdpWeighting(Method[GdpWeightedBonds]):
         shortest = numbered(add_months(day, rules.min_maturity_months))
         smallest = universe.currency.mapped(rules.min_amounts(date_of(day)), np.inf)
         return {
-            "country is neither developed nor in the euro area": ~(member | self._developed),
-            "not in the country's own currency": ~local,
-            "too close to maturity": universe.maturity < shortest,
-            "amount below the minimum": amounts < smallest,
+            exclusions.NOT_DEVELOPED: ~(member | self._developed),
+            exclusions.FOREIGN_CURRENCY: ~local,
+            exclusions.TOO_SHORT: universe.maturity < shortest,
+            exclusions.TOO_SMALL: amounts < smallest,
         }
 
     def choose(self, rebalance: Rebalance, held: Held, notes: Notes) -> Choice:

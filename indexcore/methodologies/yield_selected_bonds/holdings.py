@@ -6,10 +6,10 @@ from typing import ClassVar
 import numpy as np
 
 from indexcore.arrays import as_day, as_days
+from indexcore.methodologies.bond_index import exclusions
 from indexcore.methodologies.bond_index.constituents.holdings import BondHoldings
 from indexcore.methodologies.bond_index.constituents.rulings import Judged, Rules
 from indexcore.methodologies.bond_index.data.lookups import date_of
-from indexcore.methodologies.bond_index.method import NO_RATING
 from indexcore.methodologies.common.holdings import Disagreement, ProviderChange
 
 
@@ -59,19 +59,19 @@ class YieldSelectedHoldings(BondHoldings):
 
     def rules(self) -> Rules:
         return {
-            "country is not in the euro area": (
+            exclusions.OUTSIDE_THE_EURO_AREA: (
                 "euro_area",
                 lambda j: f"Its country is {j.term('country')}",
             ),
-            "currency": ("currencies", lambda j: f"Its currency is {j.term('currency')}"),
-            "too close to maturity": ("min_maturity_days", _maturity),
-            "too far from maturity": ("max_maturity_years", _maturity),
-            "amount below the minimum": (
+            exclusions.CURRENCY: ("currencies", lambda j: f"Its currency is {j.term('currency')}"),
+            exclusions.TOO_SHORT: ("min_maturity_days", _maturity),
+            exclusions.TOO_LONG: ("max_maturity_years", _maturity),
+            exclusions.TOO_SMALL: (
                 "min_amount",
                 lambda j: f"{j.amount}, and the minimum is {j.rules.min_amount:,.0f}",
             ),
-            "rating below the minimum": ("rating_rule", _rating),
-            NO_RATING: ("rating_rule", _rating),
+            exclusions.RATED_TOO_LOW: ("rating_rule", _rating),
+            exclusions.NO_RATING: ("rating_rule", _rating),
         }
 
     def later_rules(self, judged: Judged) -> tuple[str, str]:

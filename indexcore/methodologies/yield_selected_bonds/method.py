@@ -7,12 +7,12 @@ from indexcore.bonds.dates import add_months, numbered
 from indexcore.errors import InputError
 from indexcore.formulas.capping import capping_factors
 from indexcore.log import Notice
+from indexcore.methodologies.bond_index import exclusions
 from indexcore.methodologies.bond_index.data.data_log import Notes
 from indexcore.methodologies.bond_index.data.market import BondQuotes
 from indexcore.methodologies.bond_index.holdings.bond_days import BondDays
 from indexcore.methodologies.bond_index.holdings.positions import Held, Rebalance
 from indexcore.methodologies.bond_index.method import (
-    NO_RATING,
     Choice,
     Columns,
     Method,
@@ -50,13 +50,13 @@ class YieldSelection(Method[YieldSelectedBonds]):
         longest = numbered(add_months(origin, 12 * rules.max_maturity_years))
         too_low, unrated = self._ratings.on(day)
         return {
-            "country is not in the euro area": self.euro_since > day,
-            "currency": ~universe.currency.among(rules.currencies),
-            "too close to maturity": universe.maturity < origin + rules.min_maturity_days,
-            "too far from maturity": universe.maturity > longest,
-            "amount below the minimum": amounts < rules.min_amount,
-            "rating below the minimum": too_low,
-            NO_RATING: unrated,
+            exclusions.OUTSIDE_THE_EURO_AREA: self.euro_since > day,
+            exclusions.CURRENCY: ~universe.currency.among(rules.currencies),
+            exclusions.TOO_SHORT: universe.maturity < origin + rules.min_maturity_days,
+            exclusions.TOO_LONG: universe.maturity > longest,
+            exclusions.TOO_SMALL: amounts < rules.min_amount,
+            exclusions.RATED_TOO_LOW: too_low,
+            exclusions.NO_RATING: unrated,
         }
 
     def choose(self, rebalance: Rebalance, held: Held, notes: Notes) -> Choice:

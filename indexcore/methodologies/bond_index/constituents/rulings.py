@@ -7,9 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from indexcore.arrays import as_days
+from indexcore.methodologies.bond_index import exclusions
 from indexcore.methodologies.bond_index.data.lookups import date_of
 from indexcore.methodologies.bond_index.holdings.composition import Composition
-from indexcore.methodologies.bond_index.method import NO_AMOUNT, NO_PRICE, Method
+from indexcore.methodologies.bond_index.method import Method
 from indexcore.methodologies.common.holdings import Ruling
 
 
@@ -66,29 +67,32 @@ def _event(judged: Judged) -> str:
 
 
 SHARED: Rules = {
-    "type of bond": (
+    exclusions.BOND_TYPE: (
         "bond_types",
         lambda j: f"Its type is {j.term('type')}, and not {' or '.join(j.rules.bond_types)}",
     ),
-    "type of issuer": (
+    exclusions.ISSUER_TYPE: (
         "issuer_types",
         lambda j: (
             f"Its issuer is {j.term('issuer_type')}, and not {' or '.join(j.rules.issuer_types)}"
         ),
     ),
-    "not issued before the Selection Day": (
+    exclusions.NOT_ISSUED: (
         "selection",
         lambda j: (
             f"It is issued on {j.term('issue_date')}, and selected on {date_of(j.selected_on)}"
         ),
     ),
-    "matured": ("selection", lambda j: f"It matures on {j.term('maturity')}"),
-    "redeemed, exchanged or funged": ("events", _event),
-    "in default": ("events", _event),
-    "trading flat": ("events", _event),
-    "nothing outstanding": ("selection", lambda j: j.amount),
-    NO_PRICE: ("max_price_age", Judged.latest_bid),
-    NO_AMOUNT: ("selection", lambda j: f"The amounts have no row up to {date_of(j.selected_on)}"),
+    exclusions.MATURED: ("selection", lambda j: f"It matures on {j.term('maturity')}"),
+    exclusions.GONE: ("events", _event),
+    exclusions.IN_DEFAULT: ("events", _event),
+    exclusions.TRADING_FLAT: ("events", _event),
+    exclusions.NOTHING_OUTSTANDING: ("selection", lambda j: j.amount),
+    exclusions.NO_PRICE: ("max_price_age", Judged.latest_bid),
+    exclusions.NO_AMOUNT: (
+        "selection",
+        lambda j: f"The amounts have no row up to {date_of(j.selected_on)}",
+    ),
 }
 
 
