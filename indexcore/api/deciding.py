@@ -15,12 +15,12 @@ from indexcore.desk import upgrading
 from indexcore.desk.decisions import deciding
 from indexcore.desk.desk_file import desk_folder, known_desk, read_desk
 from indexcore.desk.journal import database
-from indexcore.desk.journal.decisions import Decision, one_line
+from indexcore.desk.journal.decisions import Decision
 from indexcore.desk.journal.proposals import Proposal
 from indexcore.desk.register.standing import Standing, read_standing
 from indexcore.desk.telling.notifying import notify
 from indexcore.desk.telling.printing import register_text
-from indexcore.english import counted, first_few
+from indexcore.english import counted, first_few, one_line
 from indexcore.errors import InputError
 from indexcore.workbook.signing import keys
 

@@ -6,13 +6,27 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
+import pandas as pd
+
 from indexcore.control.comparison import comparison_lines
 from indexcore.control.reconcile import BREAK, INCOMPLETE, MATCH, Reconciliation
+from indexcore.methodologies.common.wording import as_text
 
 if TYPE_CHECKING:
     from indexcore.control.constituents.comparison import Comparison
 
 Value: TypeAlias = float | str | bool | None  # a percentage is a fraction, and a date is text
+
+
+def as_value(value: Any) -> Any:
+    """The value as JSON holds it, without the last digits that a change of unit leaves behind."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if pd.isna(value) is True:
+        return None
+    if isinstance(value, float):
+        return float(f"{value:.13g}") + 0.0
+    return value if isinstance(value, str | int) else as_text(value)
 
 
 @dataclass(frozen=True)

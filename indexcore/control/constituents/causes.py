@@ -12,7 +12,7 @@ from indexcore.control.constituents import wording
 from indexcore.control.constituents.differences import PRO_FORMA, Difference, effects_of
 from indexcore.control.constituents.own_level import Fit, OwnLevel
 from indexcore.control.constituents.roots import Root
-from indexcore.control.findings import Alternative, Cause
+from indexcore.control.findings import Alternative, Cause, as_value
 from indexcore.methodologies.common.holdings import Holdings, ProviderChange
 
 _KINDS = {
@@ -64,12 +64,14 @@ class Causes:
             code=first.code,
             subject=subjects[0],
             subjects=subjects,
-            ours=_plain(first.ours),
-            theirs=_plain(first.theirs),
+            ours=as_value(first.ours),
+            theirs=as_value(first.theirs),
             since=_text(min((each.day for each in changes if each.day), default=None)),
             ties=tied,
             alternatives=tuple(
-                Alternative(e.code, self._named(e), _plain(e.ours), _plain(e.theirs), _text(e.day))
+                Alternative(
+                    e.code, self._named(e), as_value(e.ours), as_value(e.theirs), _text(e.day)
+                )
                 for e in ties
             ),
             **{"date": str(self._gap_day or first.day or ""), **fields},
@@ -238,7 +240,3 @@ def _was_needed(roots: Sequence[Root]) -> bool:
 
 def _text(day: dt.date | None) -> str | None:
     return None if day is None else day.isoformat()
-
-
-def _plain(value: Any) -> Any:
-    return float(f"{value:.13g}") if isinstance(value, float) else value

@@ -1,7 +1,6 @@
 """A value on which we and the provider, or a second source, differ."""
 
 import datetime as dt
-import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -10,6 +9,7 @@ import numpy as np
 
 from indexcore.arrays import as_date
 from indexcore.control.constituents.roots import Root
+from indexcore.control.findings import as_value
 from indexcore.inputs.constituents.statements import CASH, INDEX
 from indexcore.methodologies.common.holdings import MEMBERSHIP, Disagreement, Holdings
 
@@ -97,7 +97,7 @@ def _difference(
     rules = holdings.original.definition
     is_yes_or_no = found.field in (MEMBERSHIP, BUSINESS_DAY)
     ours, theirs = (
-        bool(v) if is_yes_or_no else _plain(v * found.shown) for v in (found.ours, found.theirs)
+        bool(v) if is_yes_or_no else as_value(v * found.shown) for v in (found.ours, found.theirs)
     )
     ruling = holdings.ruling(found) if found.field == MEMBERSHIP else None
     topic = holdings.CLAUSES.get(found.field, "calendars" if is_yes_or_no else found.field)
@@ -109,8 +109,8 @@ def _difference(
         field="cash" if found.id == CASH else holdings.NAMES.get(found.field, found.field),
         ours=ours,
         theirs=theirs,
-        effect=_plain(effect) or 0.0,
-        largest_effect=largest and _plain(largest),
+        effect=as_value(effect) or 0.0,
+        largest_effect=largest and as_value(largest),
         is_break=found.side != SECOND_SOURCE
         and (not tolerance or largest is None or abs(largest) > tolerance),
         side=found.side,
@@ -121,8 +121,3 @@ def _difference(
         rule=ruling.rule if ruling else None,
         datum=ruling.datum if ruling else None,
     )
-
-
-def _plain(value: float) -> float | None:
-    """Without the last digits, which a change of unit leaves behind."""
-    return None if math.isnan(value) else float(f"{value:.13g}") + 0.0

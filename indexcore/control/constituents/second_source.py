@@ -13,6 +13,7 @@ from indexcore.control.constituents.differences import SECOND_SOURCE, Difference
 from indexcore.control.constituents.roots import Root
 from indexcore.control.constituents.trials import Trial
 from indexcore.control.edits import with_rows, with_table
+from indexcore.control.findings import as_value
 from indexcore.control.input_changes import TableChanges
 from indexcore.errors import InputError
 from indexcore.inputs.constituents.digits import needed_decimals
@@ -139,8 +140,8 @@ class SecondSource:
         found = Disagreement(day, SECOND_SOURCE, subject, column, np.nan, np.nan, subject=subject)
         return replace(
             _change(found, edit=edit),
-            ours=None if own < 0 else _plain(compared.before[column].iloc[own]),
-            theirs=_plain(cells[column]),
+            ours=None if own < 0 else as_value(compared.before[column].iloc[own]),
+            theirs=as_value(cells[column]),
             first=day if "date" in row else None,
         )
 
@@ -217,9 +218,3 @@ def _change(found: Disagreement, **how: Any) -> ProviderChange:
         stated=(found,),
         **how,
     )
-
-
-def _plain(cell: Any) -> float | str | None:
-    if pd.isna(cell):
-        return None
-    return float(cell) if isinstance(cell, float | np.number) else str(cell)

@@ -7,10 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from indexcore.arrays import Day, as_date
-from indexcore.control.findings import Alternative, Cause, Value
+from indexcore.control.findings import Alternative, Cause, Value, as_value
 from indexcore.english import counted, first_few
 from indexcore.methodologies.common.wording import as_text
 
@@ -96,19 +95,11 @@ def discrepancy(
         code,
         (subjects,) if isinstance(subjects, str) else tuple(subjects),
         tuple(map(as_date, [days] if isinstance(days, dt.date | np.datetime64) else days)),
-        _plain(ours),
-        _plain(theirs),
+        as_value(ours),
+        as_value(theirs),
         None if theirs_range is None else (float(theirs_range[0]), float(theirs_range[1])),
         facts,
     )
-
-
-def _plain(value: Any) -> Value:
-    """The value as JSON holds it."""
-    value = value.item() if isinstance(value, np.generic) else value
-    if pd.isna(value) is True:
-        return None
-    return value if isinstance(value, str | int | float) else as_text(value)
 
 
 def format_estimate(value: float, error: float) -> str:
@@ -204,8 +195,8 @@ def _revised(value: RevisedValue) -> str:
     if value.table and not value.column:
         return f"row of the {value.table}, {row} (only the earlier inputs have it)"
     name = f"{value.column} of {row}" if value.column else row
-    now = "missing" if _plain(value.now) is None else as_text(value.now)
-    if _plain(value.was) is None:
+    now = "missing" if as_value(value.now) is None else as_text(value.now)
+    if as_value(value.was) is None:
         return f"{name} (the earlier inputs have none, and it is now {now})"
     return f"{name} (it was {as_text(value.was)} in the earlier inputs, and is now {now})"
 

@@ -7,11 +7,8 @@ from typing import Any, Literal
 
 from indexcore.control.accepted.continuations import Way
 from indexcore.desk.journal.database import JournalFile, account, now
-from indexcore.errors import InputError
 
 NO_LEVEL = 0.0  # as the value of an acceptance: the day is not confirmed, and will not be
-
-_LONGEST_TEXT = 1_000
 
 
 @dataclass(frozen=True)
@@ -95,10 +92,3 @@ def add_decision(journal: JournalFile, decision: Decision) -> Decision:
     journal.add({"decisions": [(*who, *what, done.reason)]})
     journal.append("decision_details", [(number, done.continues, done.approver)])
     return done
-
-
-def one_line(text: str, what: str) -> str:
-    line = " ".join("".join(c if c.isprintable() else " " for c in text).split())
-    if len(line) > _LONGEST_TEXT:
-        raise InputError(f"The {what} has {len(line):,} characters. Keep it to {_LONGEST_TEXT:,}.")
-    return line

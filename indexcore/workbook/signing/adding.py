@@ -4,6 +4,7 @@ import datetime as dt
 
 from openpyxl.utils.escape import unescape
 
+from indexcore.english import one_line, printable
 from indexcore.errors import InputError
 from indexcore.workbook.pages.sign_off import ROLES
 from indexcore.workbook.signing import seal as seals
@@ -27,7 +28,8 @@ def signed_content(found: Audit, key: SigningKey, role: str, comment: str, reaso
         raise InputError(f"{name} has no preparer's signature yet. The preparer signs first.")
     if any(each.key == key.public or each.name == key.name for each in earlier):
         raise InputError(f"{key.name} prepared {name}. The reviewer needs another name and key.")
-    comment, reason = _one_line(comment, "comment"), _one_line(reason, "reason")
+    comment = one_line(comment, "comment", _LONGEST_TEXT)
+    reason = one_line(reason, "reason", _LONGEST_TEXT)
     if found.open_break and not reason:
         raise InputError(
             f"{name} has an open break, or lacks an official level that was asked for. "
@@ -36,7 +38,7 @@ def signed_content(found: Audit, key: SigningKey, role: str, comment: str, reaso
     seal = seals.as_signed(found.seal)
     # What the sheet does not state yet, as in format 1, is written with the signature.
     scope = ". ".join(str(each).rstrip(".") for each in (found.scope, *found.unstated))
-    scope = _printable(unescape(scope))
+    scope = printable(unescape(scope))
     sheet = with_room(found.package, scope)
     now = dt.datetime.now(dt.UTC).strftime("%Y-%m-%d %H:%M:%S")
     digest = file_digest(found.package, sheet)
@@ -47,15 +49,3 @@ def signed_content(found: Audit, key: SigningKey, role: str, comment: str, reaso
             "into one character. Leave that text out."
         )
     return with_signature(found.package, sheet, statement.signed(key, seal, earlier), seal)
-
-
-def _printable(text: str) -> str:
-    """As every spreadsheet will keep it."""
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
-
-
-def _one_line(text: str, what: str) -> str:
-    line = _printable(text)
-    if len(line) > _LONGEST_TEXT:
-        raise InputError(f"The {what} has {len(line)} characters. Keep it to {_LONGEST_TEXT}.")
-    return line
