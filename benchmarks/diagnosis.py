@@ -50,7 +50,7 @@ def drawn(
         return None
     second = pick(random, OF_ONE_DAY.values())(clean, random, other)
     faults = [fault, second]
-    shows = all(each and not clean.compared([each], morning).matches for each in faults)
+    shows = all(each and clean.verdict([each], morning).open_breaks for each in faults)
     return (faults, morning) if shows else None
 
 
@@ -83,19 +83,19 @@ def _of_one_draw(seed: int, draw: tuple[int, str, int, bool, str]) -> dict[str, 
 def _matching_scene(ticker: str, seed: int) -> Scene:
     clean = scene(ticker, seed)
     for anchored in (False, True):
-        if not clean.compared([], Morning(clean.days[-1], max(LEVELS), anchored)).matches:
+        if clean.verdict([], Morning(clean.days[-1], max(LEVELS), anchored)).status != "match":
             raise RuntimeError(f"{ticker}: clean data gave a break.")
     return clean
 
 
 def _outcome(clean: Scene, kind: str, faults: list[Fault], morning: Morning) -> dict[str, Any]:
-    """Empty if the faults leave every level alone, or if the inputs are refused."""
+    """Empty if there is no break: the levels match, or an input is late or refused."""
     try:
         findings = clean.checked(faults, morning)
     except indexcore.InputError as error:
         print(f"Refused: {clean.ticker}, {kind}, {morning}: {error}", file=sys.stderr)
         return {}
-    if findings.reconciliation.matches:
+    if findings.status != "break":
         return {}
     causes = findings.causes
     leads, false = (

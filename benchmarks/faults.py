@@ -91,7 +91,7 @@ def late_prices(scene: Scene, random: Random, day: pd.Timestamp) -> Fault:
         late = prices["date"].isin(days) & prices["isin"].astype(str).str.startswith(country)
         return {**data, "prices": prices[~late]}
 
-    codes = ("our-missing-prices", "our-holiday-prices", "our-missing-value")
+    codes = ("our-missing-prices", "our-missing-value")
     isins = tuple(each for each in _held(scene, day)["isin"] if each.startswith(country))
     return Fault(day, codes, ours=Side(edit), subjects=isins, since=day)
 

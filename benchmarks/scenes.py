@@ -3,7 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +12,8 @@ import pandas as pd
 import indexcore
 from indexcore.arrays import as_days
 from indexcore.control.checking import calculated
-from indexcore.control.diagnosis import diagnose
 from indexcore.control.findings import Findings, Value
-from indexcore.control.reconcile import Reconciliation, reconcile
+from indexcore.control.verdict import Verdict
 from indexcore.demo import simulated_series
 from indexcore.inputs.loading import load
 from indexcore.inputs.model import Series
@@ -94,21 +93,21 @@ class Scene:
             values = data["prices"][data["prices"]["isin"] == fault.input].set_index("date")["bid"]
         return float(values.dropna()[: fault.day].iloc[-1])
 
-    def compared(self, faults: Sequence[Fault], morning: Morning) -> Reconciliation:
+    def verdict(self, faults: Sequence[Fault], morning: Morning) -> Verdict:
         levels = self.official(faults)[: morning.newest].tail(morning.levels + morning.anchored)
         values = np.asarray(levels, float)
         official = Series("official", as_days(levels.index), values, "the benchmark")
         data, definition = self._side([each.ours for each in faults])
         inputs = load(_until(data, morning.newest), definition.needs())
         anchor = levels.index[0].date() if morning.anchored else None
-        return reconcile(calculated(definition, inputs, official, anchor=anchor), official)
-
-    def checked(self, faults: Sequence[Fault], morning: Morning) -> Findings:
-        earlier = None
+        history, earlier = calculated(definition, inputs, official, anchor=anchor), None
         if any(each.has_earlier_inputs for each in faults):
             day_before = self.days[self.days < morning.newest][-1]
-            earlier = load(_until(self.data, day_before), self.definition.needs())
-        return diagnose(self.compared(faults, morning), earlier)
+            earlier = partial(load, _until(self.data, day_before), self.definition.needs())
+        return Verdict(history, official, earlier_inputs=earlier)
+
+    def checked(self, faults: Sequence[Fault], morning: Morning) -> Findings:
+        return self.verdict(faults, morning).findings()
 
     def _side(self, sides: Sequence[Side]) -> tuple[Data, Any]:
         data, definition = self.data, self.definition

@@ -22,7 +22,6 @@ from indexcore.methodologies.common.holdings import (
     ProviderChange,
 )
 from indexcore.methodologies.common.parameters import alternatives, parameters
-from indexcore.methodologies.common.variation import Among, Neighbours
 
 _TIPPED = 3  # last digits, at most
 _EITHER = ("holding", "amount")  # a column of amounts may be read as one or the other
@@ -138,11 +137,7 @@ class Trial:
         for each in parameters(rules):
             if each.name.startswith(void) or each.name in self.holdings.settings:
                 continue
-            values: list[Any] = [*others.get(each.name, ())]
-            if isinstance(each.variation, Neighbours):
-                values += [each.value - 1, each.value + 1]
-            elif isinstance(each.variation, Among):
-                values += [usual for usual in each.variation.values if usual != each.value]
+            values = [*others.get(each.name, ()), *each.usual_values]
             is_number = isinstance(each.value, int | float)
             for value in dict.fromkeys(map(str, values)):
                 yield ProviderChange(

@@ -4,25 +4,27 @@ The breaks are taken from the oldest on, because one fault can cause several. Th
 stays in the calculation while the next break is looked at.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from indexcore import progress
 from indexcore.arrays import as_date
-from indexcore.control.diagnosis import open_breaks
+from indexcore.control.diagnosis import unexplained
 from indexcore.control.diagnosis.breaks import Break, stretches
 from indexcore.control.diagnosis.changes import NO_CHANGE, Replica
 from indexcore.control.diagnosis.discrepancy import discrepancy
-from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, LIKELY, Support, leading
+from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, leading
 from indexcore.control.diagnosis.hypotheses import hypotheses
 from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs
 from indexcore.control.diagnosis.hypotheses.revisions import REVISED, Revisions, described
 from indexcore.control.diagnosis.hypotheses.whole_history import WholeHistory
+from indexcore.control.diagnosis.hypothesis import UNCONFIRMED
 from indexcore.control.diagnosis.implied_exposure import remark
+from indexcore.control.diagnosis.open_answer import level_or_input
 from indexcore.control.diagnosis.refining import with_tested_range
-from indexcore.control.diagnosis.search import Search, TriedHypothesis, search
+from indexcore.control.diagnosis.search import MOST_NAMED, Search, TriedHypothesis, search
 from indexcore.control.diagnosis.situation import Recomparison, Situation, outcome_of
 from indexcore.control.diagnosis.verdicts import CauseWording
 from indexcore.control.findings import Cause, Findings
@@ -30,14 +32,9 @@ from indexcore.control.reconcile import Reconciliation
 from indexcore.english import counted, first_few
 from indexcore.inputs.model import MarketData
 
-_MOST_SEARCHES = 6
-_SEARCHES_IN_A_STRETCH = 2
+_OLDEST, _NEWEST = 2, 4  # breaks that are examined
 _SCREENING_DAYS = 120  # official levels after a break, on which all hypotheses are tried
-_FINALISTS = 5
-_MOST_OPEN = 4  # breaks without a cause that are listed one by one
 _MOST_ALTERNATIVES = 2
-_MUCH_LARGER = 10  # times any later step
-_WORTH_LISTING = 0.01  # probability
 
 
 @dataclass(frozen=True)
@@ -54,7 +51,7 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
     """
     if found.matches:
         return Findings(found)
-    if mismatch := open_breaks.other_anchor(found):
+    if mismatch := unexplained.other_anchor(found):
         return Findings(found, (mismatch,))
     replica, revisions = Replica(found), Revisions(found, earlier)
     history = WholeHistory(replica.bonds)
@@ -62,52 +59,57 @@ def diagnose(found: Reconciliation, earlier: MarketData | None = None) -> Findin
     assert state
     assert original
     examined: dict[np.datetime64, _Examined] = {}
-    while len(examined) < _MOST_SEARCHES and (target := _next_break(state, examined)):
+    accepted: list[TriedHypothesis] = []
+    while len(examined) < _OLDEST + _NEWEST and (target := _next_break(state, examined)):
         progress.report(f"Trying causes of the break of {target.day}")
-        situation = Situation(replica, state, target, replica.last)
-        latest = _examine(situation, revisions, history)
-        examined[target.day] = latest
-        state = latest.cause.outcome if latest.cause else state
+        has_a_parameter = any(each.hypothesis.kind == "parameter" for each in accepted)
+        situation = Situation(replica, state, target, replica.last, has_a_parameter)
+        examined[target.day] = latest = _examine(situation, revisions, history)
+        if latest.cause:
+            accepted.append(latest.cause)
+            state = latest.cause.outcome
 
-    verdicts = CauseWording(
-        original, state, [each.cause for each in examined.values() if each.cause]
-    )
-    causes = [cause for each in examined.values() for cause in _of_examined(each, verdicts)]
-    left = stretches(state.breaks.listed)
-    left = [each for each in left if not (len(each) == 1 and _is_answered(each[0], examined))]
-    for breaks in left[-_MOST_OPEN:]:
-        causes += _of_stretch(breaks, examined.get(breaks[0].day), verdicts, found)
-    causes += open_breaks.beyond_the_data(found)
+    wording = CauseWording(original, state, accepted)
+    causes = [cause for each in examined.values() for cause in _with_a_cause(each, wording)]
+    left, older, said = stretches(state.breaks.listed), [], list[str]()
+    for breaks in left:
+        own = examined.get(breaks[0].day)
+        if own and len(breaks) == 1 and breaks[0].kind == "single":
+            share, settled = wording.share(breaks[0]), wording.all_accounted_for
+            causes.append(level_or_input(own.search, own.inputs, share, settled))
+        elif breaks in left[-_NEWEST:]:
+            tried = own.search if own else None
+            causes += _without_a_cause(breaks, tried, wording)
+            if unexplained.is_unknown(state.found, breaks, tried):
+                said = [remark(state.found, breaks)]
+        else:
+            older.append(breaks[0].day)
+    causes += unexplained.beyond_the_data(found)
     causes.sort(key=lambda cause: cause.date, reverse=True)
-    causes += _notes(left[:-_MOST_OPEN], revisions, verdicts, examined.values())
-    distinct: dict[object, Cause] = {}
-    for cause in causes:
-        distinct.setdefault((cause.code, cause.subjects, cause.since, cause.theirs), cause)
-    lasting = [each for each in left if all(one.kind != "missing" for one in each)]
-    lasting = [each for each in lasting if not open_breaks.doubts_the_anchor(state.found, each)]
-    lasting = [each for each in lasting if not _has_candidates(each, examined.get(each[0].day))]
-    said = [remark(state.found, lasting[-1])] if lasting else []
+    if older:
+        listed = f"{'are' if len(older) > 1 else 'is'} left: {first_few(older[::-1], 5)}"
+        causes.append(discrepancy("older-breaks", days=older).as_cause("unknown", listed))
+    fitting = {each.hypothesis.group for own in examined.values() for each in own.search.resolving}
+    if REVISED not in fitting and (revised := revisions.up_to(found.days[-1])):
+        in_vain = "was tried too, but the earlier values remove no break"
+        causes.append(described("harmless-revision", revised).as_cause("series", in_vain))
     if history.untried and left:
         said.append(
             f"The history is too large to try {counted(history.untried, 'more change')} that would "
             "act on all of it. With --anchor on a recent day, all are tried."
         )
+    distinct: dict[object, Cause] = {}
+    for cause in causes:
+        distinct.setdefault((cause.code, cause.subjects, cause.since, cause.theirs), cause)
     return Findings(found, tuple(distinct.values()), " ".join(said))
 
 
-def _next_break(state: Recomparison, examined: dict[np.datetime64, _Examined]) -> Break | None:
+def _next_break(state: Recomparison, examined: Collection[np.datetime64]) -> Break | None:
     """The oldest break that is not yet examined, or if there are too many, one of the newest."""
-    waiting = []
-    latest = max(examined, default=None)
-    for breaks in stretches(state.breaks.listed):
-        fresh = [each for each in breaks if latest is None or each.day > latest]
-        if len(fresh) < len(breaks) and not breaks[0].is_near_rounding_noise:
-            # The rest of the stretch is the rounding of its first break.
-            fresh = [each for each in fresh if not each.is_near_rounding_noise]
-        if fresh and sum(each.day in examined for each in breaks) < _SEARCHES_IN_A_STRETCH:
-            waiting.append(fresh[0])
-    if len(examined) >= _SEARCHES_IN_A_STRETCH:
-        waiting = waiting[len(examined) - _MOST_SEARCHES :]
+    firsts = (each[0] for each in stretches(state.breaks.listed))
+    waiting = [each for each in firsts if all(each.day > day for day in examined)]
+    if len(examined) >= _OLDEST:
+        waiting = waiting[len(examined) - _OLDEST - _NEWEST :]
     return waiting[0] if waiting else None
 
 
@@ -117,113 +119,42 @@ def _examine(whole: Situation, revisions: Revisions, history: WholeHistory) -> _
         until = as_date(days[last])
         early = outcome_of(whole.replica, whole.before.change, until)
         if early and (target := early.breaks.on(whole.target.day)):
-            situation = Situation(whole.replica, early, target, until)
+            situation = replace(whole, before=early, target=target, until=until)
     inputs = DayInputs(situation)
     found = search(situation, hypotheses(situation, inputs, revisions, history))
     if situation is not whole:
-        finalists = (*found.resolving[:_FINALISTS], *found.partial[:_MOST_ALTERNATIVES])
+        finalists = (*found.resolving[:MOST_NAMED], *found.partial[:_MOST_ALTERNATIVES])
         found = search(whole, [each.hypothesis for each in finalists])
-    if (cause := leading(found)) is None:
-        return _Examined(found, inputs, None)
-    refined = with_tested_range(whole, cause)
-    return _Examined(found.with_result(cause, refined), inputs, refined)
+    cause = leading(found)
+    return _Examined(found, inputs, cause and with_tested_range(whole, cause))
 
 
-def _is_answered(target: Break, examined: dict[np.datetime64, _Examined]) -> bool:
-    return target.kind == "single" and target.day in examined
-
-
-def _of_examined(examined: _Examined, verdicts: CauseWording) -> Iterator[Cause]:
-    found, cause = examined.search, examined.cause
-    target = found.situation.target
-
-    def open_answer(removes: float, besides: TriedHypothesis | None = None) -> Cause:
-        others = found.without(besides) if besides else found
-        settled = verdicts.all_accounted_for
-        return open_breaks.level_or_input(others, examined.inputs, removes, settled)
-
-    if cause and _is_singled_out(cause, examined):
-        yield (named := verdicts.named(found, cause))
-        is_one_level = target.kind == "single" and Support(found.situation, cause).is_unconfirmed
-        if (found.situation.is_newest or is_one_level) and not named.explains:
-            yield open_answer(named.removes, besides=cause)
-    elif cause:
-        yield open_answer(verdicts.removes(found, cause))
-    elif target.kind == "single" and any(
-        [each.day for each in group] == [target.day]
-        for group in stretches(verdicts.final.breaks.listed)
-    ):
-        yield open_answer(verdicts.share(target))
-
-
-def _is_singled_out(cause: TriedHypothesis, examined: _Examined) -> bool:
-    """Whether the cause stands out from the other inputs of its day that fit as well."""
-    hypothesis, situation = cause.hypothesis, examined.search.situation
-    if hypothesis.prior_class == "guess":
-        is_an_input = Support(situation, cause).rules_out_a_wrong_level
-        return is_an_input and cause.probability >= BEYOND_DOUBT
-    of_that_day = [(each.name, situation.target.day) for each in examined.inputs.all]
-    alike = [each for each in examined.search.resolving if each.hypothesis.group in of_that_day]
-    if hypothesis.prior_class != "common" or cause.change.last != situation.day:
-        return True
-    together = sum(each.probability for each in alike)
-    return hypothesis.group not in of_that_day or cause.probability >= LIKELY * together
-
-
-def _has_candidates(breaks: Sequence[Break], examined: _Examined | None) -> bool:
-    """Whether something that was tried removes all these breaks, although it does not lead."""
-    return examined is not None and any(
-        each.probability >= _WORTH_LISTING
-        and not any(each.outcome.breaks.on(one.day) for one in breaks)
-        for each in examined.search.resolving[:_MOST_ALTERNATIVES]
-    )
-
-
-def _is_one_day_with_later_residuals(breaks: Sequence[Break]) -> bool:
-    first, *later = breaks
-    largest = max((abs(each.gap) for each in later), default=np.inf)
-    is_whole = all(each.kind != "missing" for each in later)
-    return first.kind == "single" and is_whole and abs(first.gap) > _MUCH_LARGER * largest
-
-
-def _of_stretch(
-    breaks: Sequence[Break],
-    examined: _Examined | None,
-    verdicts: CauseWording,
-    first_found: Reconciliation,
-) -> Iterator[Cause]:
-    if breaks[0].kind != "missing":
-        yield from open_breaks.another_start(first_found, breaks[0])
-        yield from open_breaks.warnings_near(first_found, breaks[0].day)
-    if examined and _is_one_day_with_later_residuals(breaks):
-        share = verdicts.share(breaks[0])
-        yield open_breaks.level_or_input(
-            examined.search, examined.inputs, share, settled=False, later_too=True
-        )
+def _with_a_cause(examined: _Examined, wording: CauseWording) -> Iterator[Cause]:
+    """Yields the cause that leads, and the open answer where one level is all that shows it."""
+    found, cause, situation = examined.search, examined.cause, examined.search.situation
+    if cause is None:
         return
-    yield open_breaks.stretch(verdicts.final.found, breaks, _has_candidates(breaks, examined))
-    if examined:
-        found = examined.search
-        fitting = [each for each in found.resolving if each.probability >= _WORTH_LISTING]
-        others = [verdicts.named(found, each, ties=False) for each in fitting]
-        if not open_breaks.doubts_the_anchor(verdicts.final.found, breaks):
-            others += [verdicts.partial(found, each) for each in found.partial]
-        yield from others[:_MOST_ALTERNATIVES]
+    removes = wording.removes(found, cause)
+    is_unsure = situation.stands_alone or cause.probability < BEYOND_DOUBT
+    if cause.hypothesis.prior_class == "guess" and is_unsure:
+        yield level_or_input(found, examined.inputs, removes)
+        return
+    yield (named := wording.named(found, cause))
+    is_untested = situation.target.kind == "single" and cause.hypothesis.reservation is UNCONFIRMED
+    if (situation.is_newest or is_untested) and not named.explains:
+        yield level_or_input(found.without(cause), examined.inputs, removes)
 
 
-def _notes(
-    older: Sequence[Sequence[Break]],
-    revisions: Revisions,
-    verdicts: CauseWording,
-    examined: Iterable[_Examined],
+def _without_a_cause(
+    breaks: Sequence[Break], found: Search | None, wording: CauseWording
 ) -> Iterator[Cause]:
-    if older:
-        days = [each[0].day for each in older]
-        left = f"{'are' if len(days) > 1 else 'is'} left: {first_few(days[::-1], 5)}"
-        yield discrepancy("older-breaks", days=days).as_cause("unknown", left)
-    revised = revisions.up_to(verdicts.original.found.days[-1])
-    resolving = (result for each in examined for result in each.search.resolving)
-    if revised and not any(each.hypothesis.group == REVISED for each in resolving):
-        yield described("harmless-revision", revised).as_cause(
-            "series", "was tried too, but the earlier values remove no break"
-        )
+    """Yields what is known of a stretch of breaks, and then the changes that come nearest."""
+    if breaks[0].kind != "missing":
+        yield from unexplained.another_start(wording.original.found, breaks[0])
+        yield from unexplained.warnings_near(wording.original.found, breaks[0].day)
+    yield unexplained.stretch(wording.final.found, breaks, found)
+    if found:
+        others = [wording.named(found, each, ties=False) for each in found.plausible]
+        if not unexplained.doubts_the_anchor(wording.final.found, breaks):
+            others += [wording.partial(found, each) for each in found.partial]
+        yield from others[:_MOST_ALTERNATIVES]

@@ -21,7 +21,6 @@ from indexcore.control.reconcile import Reconciliation
 _EDGE = 1e-13  # of floating-point noise
 _BEAM_WIDTH = 3
 _BEAM_THRESHOLD = 12.0  # negative log-likelihood above the best path's
-_STANDS_OUT = 10  # times the largest step of a drift
 _CLOSE = 3  # official days within which breaks belong together
 
 
@@ -57,27 +56,15 @@ def stretches(breaks: Sequence[Break]) -> list[list[Break]]:
     return groups
 
 
-def stretch_of(one: Break, breaks: Sequence[Break]) -> list[Break]:
-    return next(group for group in stretches(breaks) if one in group)
-
-
 def _continues(group: list[Break], then: Break) -> bool:
-    apart = then.at - group[-1].at
-    if then.kind == "missing" or group[-1].kind == "missing":
+    apart, lasting = then.at - group[-1].at, sum(each.kind == "lasting" for each in (*group, then))
+    if not lasting or "missing" in (then.kind, group[-1].kind):
         return apart <= 1
-    lasts = any(each.kind == "lasting" for each in group)
-    if then.is_near_rounding_noise and (
-        lasts or (then.kind == "lasting" and group[-1].is_near_rounding_noise)
-    ):
-        return True  # the last digits of a slow drift
-    if not lasts:
-        return apart <= (1 if then.kind == "single" else _CLOSE)
-    steps = [abs(each.gap) for each in group if each.at]
-    # A wrong price leaves much smaller steps behind it, and a second one stands out from those.
-    usual = steps[1:] if group[0].kind == "single" and group[0].at and len(steps) > 2 else steps
-    if usual and then.kind == "single" and abs(then.gap) > _STANDS_OUT * max(usual):
-        return False
-    return apart <= (_CLOSE if len(steps) < 2 else 4 * _CLOSE)
+    # The last digits of a slow drift lie far apart, and so may the steps of a moving gap.
+    is_drift = then.is_near_rounding_noise and any(
+        each.kind == "lasting" or each.is_near_rounding_noise for each in group
+    )
+    return is_drift or apart <= _CLOSE * min(lasting, 4)
 
 
 class _Path(NamedTuple):

@@ -178,12 +178,13 @@ def _parameter(d: Discrepancy, since: str = "") -> str:
     if d.theirs_range is None:
         same = (f", or with the same effect {each.phrase}," for each in d.facts.get("same", ()))
         return f"{name} = {_setting(d, d.theirs)} (instead of {ours}){''.join(same)}"
+    assert isinstance(d.theirs, float)
     low, high = d.theirs_range
     value, notes = _setting(d, d.theirs, 5), [f"implied, instead of {ours}"]
     least, most = _setting(d, low, 3), _setting(d, high, 3)
     if high == math.inf:
         value = f"{least} or more"
-    elif least != most and high - low > 0.01 * abs(float(d.theirs)):
+    elif least != most and high - low > 0.01 * abs(d.theirs):
         notes.append(f"values from {least} to {most} fit")
     if len(dates := d.facts.get("possible_days", ())) > 1:
         notes.append(f"the day may be any from {dates[0]} to {dates[-1]}")
@@ -217,16 +218,6 @@ def _unit(d: Discrepancy) -> str:
     )
 
 
-def _shifted_series(d: Discrepancy) -> str:
-    since = f"from {d.days[0]} on" if d.days else "throughout"
-    return f"{d.subject} shifted a day {'later' if d.facts['later'] else 'earlier'} {since}"
-
-
-def _redemption(d: Discrepancy) -> str:
-    price = f"implied price: {_implied(d)}" if d.theirs_range else "at par"
-    return f"a redemption of {d.subject} on {d.days[0]} that the data lack ({price})"
-
-
 def _levels(d: Discrepancy) -> tuple[str, str]:
     return f"{d.ours:.{d.facts['decimals']}f}", f"{d.theirs:.{d.facts['decimals']}f}"
 
@@ -248,8 +239,6 @@ PHRASES: dict[str, Callable[[Discrepancy], str]] = {
     "our-wrong-value": _our_value("wrong"),
     "our-missing-prices": _our_prices("missing"),
     "our-stale-prices": _our_prices("stale"),
-    "our-holiday-prices": _our_prices("missing holiday"),
-    "our-illiquid-prices": _our_prices("seldom updated"),
     "our-missing-asks": lambda d: (
         f"missing asks on {d.days[0]} in the data (they equal the bids; implied spread: "
         f"{d.theirs:.3g})"
@@ -262,14 +251,11 @@ PHRASES: dict[str, Callable[[Discrepancy], str]] = {
     "other-value": lambda d: f"another value of {d.subject} on {d.days[0]} {_used(d)}",
     "other-unit": _unit,
     "inverted-series": lambda d: f"{d.subject} inverted (quoted the other way round)",
-    "shifted-series": _shifted_series,
+    "shifted-series": lambda d: (
+        f"{d.subject} shifted a day {'later' if d.facts['later'] else 'earlier'} throughout"
+    ),
     "their-stale-value": _their_value("a stale"),
     "their-shifted-value": _their_value("a shifted"),
-    "their-ask-for-bid": lambda d: (
-        _their_value("the ask in place of the")(d)
-        if d.subjects
-        else f"asks in place of all bids on {d.days[0]} {_OFFICIALLY}"
-    ),
     "their-bid-for-ask": lambda d: (
         f"the bid in place of the ask for the bonds bought on {d.days[0]} "
         f"({first_few(d.subjects, 3)})"
@@ -290,7 +276,9 @@ PHRASES: dict[str, Callable[[Discrepancy], str]] = {
     "unreported-default": lambda d: (
         f"a flat or default event of {d.subject} on {d.days[0]} that the data lack"
     ),
-    "unreported-redemption": _redemption,
+    "unreported-redemption": lambda d: (
+        f"a redemption of {d.subject} on {d.days[0]} that the data lack (at par)"
+    ),
     "parameter": _parameter,
     "amendment": lambda d: _parameter(d, f" from {d.days[0]} on"),
     "rounded-start-level": lambda d: f"a rounded start_level {_used(d)}",

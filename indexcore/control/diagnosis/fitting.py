@@ -4,14 +4,11 @@ Gauss-Newton steps find the neighbourhood. Importance sampling in it then shows 
 every level within its rounding, and so how much of their prior is left.
 """
 
-import datetime as dt
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from indexcore.arrays import Dates, Flags, Floats, as_date, as_day, as_days
-from indexcore.control.diagnosis.breaks import Break, stretches
+from indexcore.arrays import Dates, Flags, Floats, as_days
 from indexcore.control.diagnosis.hypothesis import FittedHypothesis, Implied
 from indexcore.control.diagnosis.situation import Recomparison, Situation
 from indexcore.control.intervals import Intervals
@@ -44,15 +41,11 @@ class Residuals:
     high: float
 
 
-def residuals(
-    situation: Situation, outcome: Recomparison, outliers: Sequence[Break] = ()
-) -> Residuals:
-    """The residuals of the days that bear on the break, but for `outliers` and earlier breaks."""
+def residuals(situation: Situation, outcome: Recomparison) -> Residuals:
+    """The residuals of the days that bear on the break, but for earlier breaks."""
     ratios, days = outcome.ratios, outcome.found.days
     earlier = [each for each in situation.before.breaks.listed if each.day < situation.target.day]
-    used = ~np.isin(
-        days, as_days([each.day for each in (*earlier, *outliers) if each.kind == "single"])
-    )
+    used = ~np.isin(days, as_days([each.day for each in earlier if each.kind == "single"]))
     lasting = as_days([each.day for each in earlier if each.kind == "lasting"])
     low, high = ratios.bounds
     half_width = (high - low) / 2
@@ -75,83 +68,45 @@ def consistent(squares: Floats, count: Floats) -> Flags:
 
 def fitted(situation: Situation, fit: FittedHypothesis) -> FitResult | None:
     """Estimates a hypothesis's values. None if no values resolve the break."""
-    values, best = fit.start, None
+    values, best, nudge = fit.start, None, _STEP * fit.scale
     outcome = situation.before if fit.starts_unchanged else situation.tried(fit.change(values))
-    nudge, outliers = _STEP * fit.scale, list[Break]()
+    to_beat = np.exp(-min(situation.before.breaks.negative_log_likelihood, 700))
     for attempt in range(_ROUNDS):
-        if (
-            outcome is None
-            or (model := _linear(situation, fit, values, outcome, nudge, outliers)) is None
-        ):
-            break
-        if (solution := model.solved()) is None:
+        model = outcome and _linear(situation, fit, values, outcome, nudge)
+        if not (model and (solution := model.solved())):
             break
         implied, share = solution
-        if 0 < share * fit.prior < _NEGLIGIBLE * _likelihood_without_a_cause(situation):
+        if 0 < share * fit.prior < _NEGLIGIBLE * to_beat:
             break
         move, values = implied.values - values, implied.values
         if (outcome := situation.tried(fit.change(values))) is None:
             break
-        if share and (
-            best is None
-            or outcome.breaks.negative_log_likelihood <= best.outcome.breaks.negative_log_likelihood
-        ):
+        least = best.outcome.breaks.negative_log_likelihood if best else np.inf
+        if share and outcome.breaks.negative_log_likelihood <= least:
             best = FitResult(implied, outcome, share)
-        exact = model.predicts(residuals(situation, outcome, outliers), move)
         # Over many days, the values that match can be closer together than the slopes are exact.
-        exact &= bool(
-            attempt or len(model.half_width) < _MANY_DAYS or not situation.is_resolved_by(outcome)
+        is_rough = (
+            not attempt and len(model.slopes) >= _MANY_DAYS and situation.is_resolved_by(outcome)
         )
-        known, outliers = len(outliers), _outliers(situation, outcome, fit.change(values).last)
-        if exact and (len(outliers) in (known, len(outcome.breaks.listed))):
+        if model.predicts(residuals(situation, outcome), move) and not is_rough:
             break
         nudge = min(nudge, max(float(np.abs(move).max()), nudge / 5))  # a cap has kinks
     return best
 
 
-def _outliers(situation: Situation, outcome: Recomparison, last_changed: dt.date) -> list[Break]:
-    """Later levels that are clearly wrong on their own. The days after them still count.
-
-    A day whose own value is being estimated is no stray, as only its level can fix that value.
-    """
-    after = situation.day if last_changed == dt.date.max else max(situation.day, last_changed)
-    later = [each for each in outcome.breaks.listed if each.day > as_day(after)]
-    groups = stretches([each for each in later if not each.is_near_rounding_noise])
-    return [each[0] for each in groups if len(each) == 1 and each[0].kind == "single"]
-
-
-def _likelihood_without_a_cause(situation: Situation) -> float:
-    """The likelihood of the breaks as they are, which a cause has to beat."""
-    return float(np.exp(-min(situation.before.breaks.negative_log_likelihood, 700)))
-
-
 def _linear(
-    situation: Situation,
-    fit: FittedHypothesis,
-    values: Floats,
-    outcome: Recomparison,
-    nudge: float,
-    outliers: list[Break],
+    situation: Situation, fit: FittedHypothesis, values: Floats, outcome: Recomparison, nudge: float
 ) -> "_Model | None":
-    here, slopes = residuals(situation, outcome, outliers), []
+    here, slopes = residuals(situation, outcome), []
     for unit in np.eye(len(values)):
         nudged = situation.tried(fit.change(values + nudge * unit))
-        if nudged is None or len(there := residuals(situation, nudged, outliers).values) != len(
-            here.values
-        ):
+        if nudged is None or len(there := residuals(situation, nudged).values) != len(here.values):
             return None
         slopes.append((there - here.values) / nudge)
     if not np.any(slopes):
         return None
-    half_width = here.half_width.copy()
-    is_earlier = fit.change(values).first < as_date(outcome.found.days[0])
-    if outcome.ratios.rounds_daily and is_earlier and np.any(np.array(slopes)[:, 0]):
-        # The roundings carried before the first official level change with such an unknown.
-        half_width[0] *= 1 + 2 * np.sqrt(outcome.found.rows[0])
-    target = int(np.searchsorted(here.days, situation.target.day))
-    return _Model(
-        fit, values, here, half_width, np.array(slopes).T, min(target, len(half_width) - 1)
-    )
+    target = min(int(np.searchsorted(here.days, situation.target.day)), len(here.days) - 1)
+    return _Model(fit, values, here, np.array(slopes).T, target)
 
 
 @dataclass(frozen=True)
@@ -161,21 +116,20 @@ class _Model:
     fit: FittedHypothesis
     values: Floats
     here: Residuals
-    half_width: Floats
     slopes: Floats  # days × unknowns
     target: int
 
     def predicts(self, actual: Residuals, move: Floats) -> bool:
-        if len(actual.values) != len(self.half_width):
+        if len(actual.values) != len(self.here.half_width):
             return False
         error = np.abs(self.here.values + self.slopes @ move - actual.values)
-        return bool((error <= _LINEAR_ENOUGH * self.half_width).all())
+        return bool((error <= _LINEAR_ENOUGH * self.here.half_width).all())
 
     def solved(self) -> tuple[Implied, float] | None:
         """The values that match the most days in a row, so that a later fault does not matter."""
         first = min(int(np.argmax(self.slopes.any(axis=1))), self.target)
         low, high = (
-            Intervals.around(self.here.values, self.half_width)
+            Intervals.around(self.here.values, self.here.half_width)
             .intersected(self.here.low, self.here.high)
             .after(first)
         )
@@ -188,7 +142,7 @@ class _Model:
         for closer in range(_REFINEMENTS, -1, -1):
             moves = move + normal @ shape.T
             levels = self.here.values[first:] + moves @ self.slopes[first:].T
-            shared = Intervals.around(levels, self.half_width[first:]).intersected(low, high)
+            shared = Intervals.around(levels, self.here.half_width[first:]).intersected(low, high)
             reach = shared.agreeing()
             best = moves[reach == reach.max()]
             if not closer or count > 1 or reach.max() >= stretch:
@@ -211,7 +165,7 @@ class _Model:
         self, first: int, low: float, high: float
     ) -> tuple[Floats, Floats, int] | None:
         """The move, its covariance, and for how many days rounding can account for the rest."""
-        half_width, radius = self.half_width[first:], _SEARCH_RADIUS * self.fit.scale
+        half_width, radius = self.here.half_width[first:], _SEARCH_RADIUS * self.fit.scale
         # The constant is one more unknown. Each is measured in units of its own leeway.
         constant = np.full(len(half_width), -max((high - low) / 2, 1e-18))
         design = np.column_stack([self.slopes[first:] * radius, constant]) / half_width[:, None]

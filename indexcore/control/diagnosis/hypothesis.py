@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from indexcore.arrays import Floats
 from indexcore.control.diagnosis.changes import Change
@@ -13,6 +13,17 @@ from indexcore.control.diagnosis.discrepancy import Discrepancy
 PriorClass: TypeAlias = Literal["doubtful", "common", "guess", "rare"]
 
 
+class Reservation(NamedTuple):
+    """A reason why a change only "fits" its break."""
+
+    reason: str  # follows "but"
+    advice: str = ""
+
+
+LOOK_UP = "Look up the true value."
+UNCONFIRMED = Reservation("the later levels cannot confirm that estimate", LOOK_UP)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Hypothesis:
     kind: str  # as in `Cause`
@@ -21,6 +32,7 @@ class Hypothesis:
     choices: int = 1  # what was picked to fit, such as a day or a bond; fitted values are added
     group: object = None  # those of one group are versions of one cause
     throughout: bool = False  # it acts on the whole history
+    reservation: Reservation | None = None  # which holds however well it fits
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,10 +66,6 @@ class FittedHypothesis(Hypothesis):
     density: Callable[[Floats], Floats]  # of each row of values, before the levels are seen
     starts_unchanged: bool = True  # the change at `start` alters nothing
     round_numbers: bool = False  # the true value was chosen by a person
-    simpler: Callable[[Floats], "FittedHypothesis"] | None = (
-        None  # to be tried from the values that this finds
-    )
-    is_evident: bool = False  # the data alone show the fault, and what the value should be
 
 
 AnyHypothesis: TypeAlias = FixedHypothesis | FittedHypothesis

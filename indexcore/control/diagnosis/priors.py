@@ -13,6 +13,7 @@ from indexcore.arrays import Floats
 
 # Of something that we already have reason to doubt.
 DOUBTFUL = 0.5
+SLIGHT_DOUBT = 0.1  # below this, a doubt is no more than chance gives among many inputs
 
 # On any one day. Those of an input are shared among all the inputs of its kind.
 WRONG_LEVEL = 2e-3
@@ -21,7 +22,6 @@ WRONG_VALUE = 1e-3
 MISDATED_VALUE = 5e-4
 LASTING_GAP = 5e-4
 WHOLE_DAY_OF_PRICES = 5e-4
-FRESHER_PRICES = 2e-3  # than ours, on a market's holiday or for bonds that seldom trade
 UNTRIED_BOND_INPUT = 4e-3  # there are too many to try each with any value
 AMENDMENT = 1e-4
 UNREPORTED_EVENT = 1e-4
@@ -73,6 +73,6 @@ def path_density(path: Floats, run: slice, usual_move: float) -> Callable[[Float
     return density
 
 
-def of_a_mishandling(days_ago: float) -> float:
-    """The prior of a mishandled event, which falls with its age: levels are checked daily."""
-    return MISHANDLED / (1 + (days_ago / _NOTICED_WITHIN) ** 2)
+def aged(prior: float, days_ago: float) -> float:
+    """The prior of a fault that has not shown for so many days of daily checks."""
+    return prior / (1 + (days_ago / _NOTICED_WITHIN) ** 2)

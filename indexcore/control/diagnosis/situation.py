@@ -13,7 +13,6 @@ from indexcore.control.reconcile import Reconciliation
 from indexcore.methodologies.common.definition import Definition
 
 _CLEARLY_WORSE = 20  # levels that matched, and that a change breaks
-_MOST_UNSEEN = 5  # days
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +59,7 @@ class Situation:
     before: Recomparison  # up to `until`
     target: Break
     until: dt.date
+    has_a_parameter: bool  # among those causes; a second would only absorb what that one leaves
 
     @property
     def found(self) -> Reconciliation:
@@ -89,29 +89,20 @@ class Situation:
         return self.target.kind == "single" and [self.target] in groups
 
     @property
-    def is_steady(self) -> bool:
-        """Whether the gap is there on the first official day, and hardly moves."""
-        gaps = self.found.unrounded - self.found.official
-        return not self.target.at and bool(np.ptp(gaps) <= 2.5 * self.found.tick)
+    def is_older_gap(self) -> bool:
+        """Whether a lasting gap is there on the first official day, which is not the index's."""
+        return self.target.kind == "lasting" and not self.target.at and bool(self.row)
 
     @property
     def confirmed(self) -> int:
         """How many official levels come before the break, not counting an anchor's."""
         return self.target.at - bool(self.definition.anchor and not self.found.rows[0])
 
-    @property
-    def unseen(self) -> int:
-        """On how many days just before the break a wrong value would not have shown as one."""
-        at, rows = self.target.at, self.found.rows
-        if at == 0:
-            return _MOST_UNSEEN
-        return min(int(rows[at] - rows[at - 1]) - 1 + (self.confirmed == 0), _MOST_UNSEEN)
-
     def tried(self, change: Change) -> Recomparison | None:
         return outcome_of(self.replica, self.before.change + change, self.until)
 
     def is_resolved_by(self, outcome: Recomparison) -> bool:
-        """Whether the break is gone, and the official levels as a whole are likelier."""
+        """Whether the break is gone, no earlier one is new, and the levels are likelier."""
         if self.before.breaks.listed[0] == self.target and not self.definition.anchor:
             found = outcome.found
             if found.broken[found.days < self.target.day].sum() > _CLEARLY_WORSE:
@@ -119,10 +110,4 @@ class Situation:
         breaks, before, day = outcome.breaks, self.before.breaks, self.target.day
         if breaks.negative_log_likelihood >= before.negative_log_likelihood or breaks.on(day):
             return False
-        # Nor may it spoil levels that agreed: before the break, or clearly up to the next one.
-        following = next((each.day for each in before.listed if each.day > day), day)
-        return not any(
-            each.day < day or (each.day < following and not each.is_near_rounding_noise)
-            for each in breaks.listed
-            if not before.on(each.day)
-        )
+        return all(before.on(each.day) for each in breaks.listed if each.day < day)

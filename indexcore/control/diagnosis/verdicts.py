@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,22 +10,15 @@ from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.breaks import Break
 from indexcore.control.diagnosis.discrepancy import Discrepancy
 from indexcore.control.diagnosis.evidence import BEYOND_DOUBT, Support
-from indexcore.control.diagnosis.search import Search, TriedHypothesis
+from indexcore.control.diagnosis.hypothesis import LOOK_UP, Reservation
+from indexcore.control.diagnosis.search import MOST_NAMED, Search, TriedHypothesis
 from indexcore.control.diagnosis.situation import Recomparison
 from indexcore.control.findings import Cause
 from indexcore.english import counted
 
-MOST_TIES = 4
-
 _WORTH_NAMING = 0.01  # of the named cause's probability
-_NEAR = 10  # times the rounding
+_TELLING_LEVELS = 20  # for a gap that is older than all of them
 _MOST_LEFT = 0.2  # of the levels
-_LOOK_UP = "Look up the true value."
-
-
-class _Reservation(NamedTuple):
-    reason: str  # follows "but"
-    advice: str = ""
 
 
 @dataclass(frozen=True)
@@ -53,7 +45,8 @@ class CauseWording:
         """The cause for a change that removes its break."""
         day, found = search.situation.day, result.outcome.found
         least = max(result.probability, 0.2) * _WORTH_NAMING
-        rivals = [e.what for e in search.resolving if e is not result and e.probability >= least]
+        others = (each for each in search.resolving if each.group != result.group)
+        rivals = [each.what for each in others if each.probability >= least]
         reservation = next(self._reservations(search, result, bool(rivals)), None)
         alone = len(self.accepted) <= 1 and not (result.outcome.breaks.listed or found.broken.any())
         the_break = "the break" if alone else f"the break of {day}"
@@ -76,7 +69,7 @@ class CauseWording:
             explains=reservation is None,
             removes=self.removes(search, result),
             ties=tuple(each.what for each in rivals),
-            alternatives=tuple(each.as_alternative() for each in rivals[: MOST_TIES * ties]),
+            alternatives=tuple(each.as_alternative() for each in rivals[: MOST_NAMED * ties]),
             date=str(day),
         )
 
@@ -93,75 +86,56 @@ class CauseWording:
 
     @property
     def all_accounted_for(self) -> bool:
-        """Whether the named causes leave only a few single levels, none next to another."""
+        """Whether the named causes leave only a few single levels, none next to a break."""
         found, left = self.final.found, self.final.breaks.listed
+        every = {each.at for each in (*left, *self.original.breaks.listed)}
         return (
-            all(each.kind == "single" for each in left)
-            and 1 not in np.diff([each.at for each in left])
+            all(each.kind == "single" and not {each.at - 1, each.at + 1} & every for each in left)
             and len(left) <= max(len(found.compared) * _MOST_LEFT, 1)
             and bool(np.isin(found.days[found.broken], as_days([b.day for b in left])).all())
         )
 
     def _reservations(
         self, search: Search, result: TriedHypothesis, has_rivals: bool
-    ) -> Iterator[_Reservation]:
+    ) -> Iterator[Reservation]:
         """Yields each reason not to say "explains". The user is told the first."""
         situation, hypothesis, target = search.situation, result.hypothesis, search.situation.target
-        evidence = Support(situation, result)
-        accepted = any(result is each for each in self.accepted)
-        left = (self.final if accepted else result.outcome).breaks.listed
-        is_certain = accepted and result.probability - result.on_either_side >= BEYOND_DOUBT
-
+        support, found = Support(situation, result), situation.found
+        leads = any(result is each for each in self.accepted)
+        is_certain = leads and result.probability >= BEYOND_DOUBT
         if not self.all_accounted_for:
+            left = (self.final if leads else result.outcome).breaks.listed
             if later := [each.day for each in left if each.day > target.day]:
-                yield _Reservation(f"the levels differ again on {later[0]}")
-            if accepted:
-                yield _Reservation("other levels still differ")
-        if situation.is_steady and not (is_certain and evidence.levels > evidence.choices):
-            yield _Reservation("so may other causes of a gap that is older")
-        if (count := evidence.levels) <= evidence.choices:
+                yield Reservation(f"the levels differ again on {later[0]}")
+            if leads:
+                yield Reservation("other levels still differ")
+        if situation.is_older_gap and support.levels < _TELLING_LEVELS:
+            yield Reservation("so may other causes of a gap that is older")
+        if (count := support.levels) <= support.choices:
             levels = f"the {count} levels from the break on" if count > 1 else "one level"
             is_ours = result.fitted_values and hypothesis.prior_class == "doubtful"
             step = "Look up the true value, or wait" if is_ours else "Wait"
-            yield _Reservation(f"{levels} cannot prove it", f"{step} for the next levels.")
-        if evidence.is_unconfirmed:
-            yield _Reservation("the later levels cannot confirm that estimate", _LOOK_UP)
+            yield Reservation(f"{levels} cannot prove it", f"{step} for the next levels.")
+        if hypothesis.reservation:
+            yield hypothesis.reservation
         if has_rivals and not is_certain:
-            yield _Reservation("other causes fit as well")
-        if self._may_approximate_another(result):
-            yield _Reservation(
-                "it does not give every level on its own, so it may only come near the cause"
+            yield Reservation("other causes fit as well")
+        if result.on_this_side < BEYOND_DOUBT <= result.probability:
+            yield Reservation("the levels do not show whose value is wrong", LOOK_UP)
+        may_be_rounding = target.is_near_rounding_noise
+        if hypothesis.kind == "parameter":  # its gap may open slowly
+            may_be_rounding = (
+                np.abs(found.difference[target.at :]).max(initial=0) < 1.5 * found.tick
             )
-        if evidence.is_not_a_round_number:
-            yield _Reservation(
-                "no round value does, so the fit may be chance", "Check more levels."
-            )
-        if evidence.is_undated:
-            yield _Reservation(
-                "these levels do not show since when it applies", "Check from an earlier anchor."
-            )
-        if hypothesis.prior < priors.DOUBTFUL and any(abs(b.at - target.at) <= 1 for b in left):
-            yield _Reservation("a level next to it still differs, and the two may have one cause")
-        if not is_certain and result.on_either_side > 1 - result.probability:
-            yield _Reservation("the levels do not show whose value is wrong", _LOOK_UP)
-        if not is_certain or evidence.may_be_rounding_noise:
+        if not is_certain or (may_be_rounding and hypothesis.prior < priors.DOUBTFUL):
             if situation.stands_alone and hypothesis.kind != "holiday":
-                yield _Reservation("so would a wrong official level")
-            yield _Reservation("the gap is too small to rule out a cause that was not tried")
-
-    def _may_approximate_another(self, result: TriedHypothesis) -> bool:
-        """Whether a fitted parameter leaves a small gap open, or another one absorbs that gap."""
-        parameters = [each for each in self.accepted if each.hypothesis.kind == "parameter"]
-        fitted = any(each.fitted_values for each in parameters)
-        is_left = any(
-            abs(each.gap) < _NEAR * each.rounding_error for each in self.final.breaks.listed
-        )
-        return fitted and (len(parameters) > 1 or is_left) and result.hypothesis.kind == "parameter"
+                yield Reservation("so would a wrong official level")
+            yield Reservation("the gap is too small to rule out a cause that was not tried")
 
 
 def _ties(rivals: Sequence[Discrepancy]) -> str:
     if not rivals:
         return ""
-    more = f"; and {len(rivals) - MOST_TIES} more" * (len(rivals) > MOST_TIES)
-    listed = "; ".join(each.phrase for each in rivals[:MOST_TIES])
+    more = f"; and {len(rivals) - MOST_NAMED} more" * (len(rivals) > MOST_NAMED)
+    listed = "; ".join(each.phrase for each in rivals[:MOST_NAMED])
     return f"The published levels cannot tell it from: {listed}{more}."

@@ -15,6 +15,8 @@ from indexcore.errors import InputError
 from indexcore.methodologies.common import dotted
 from indexcore.methodologies.common.definition import Anchor, Definition
 from indexcore.methodologies.common.variation import (
+    Among,
+    Neighbours,
     NotVaried,
     Variation,
     variation_of,
@@ -47,6 +49,14 @@ class Parameter:
         if self.unit == "%" and isinstance(self.value, float):
             return f"{self.value * 100:.10g}%"
         return as_text(self.value)
+
+    @property
+    def usual_values(self) -> list[Any]:
+        """The other numbers that are each tried as the cause of a break."""
+        if isinstance(self.variation, Neighbours):
+            return [self.value - 1, self.value + 1]
+        values = self.variation.values if isinstance(self.variation, Among) else ()
+        return [value for value in values if value != self.value]
 
 
 def parameters(definition: Definition) -> list[Parameter]:

@@ -27,7 +27,7 @@ def largest(clean, by="weight"):
     return held.loc[(held["weight"] * held[by]).idxmax(), "isin"]
 
 
-@pytest.mark.parametrize("later", [0, 3])
+@pytest.mark.parametrize("later", [1, 3])
 @pytest.mark.parametrize(("ticker", "country"), [("SOLERPTR", "IT"), ("SOLGGDP", "JP")])
 def test_late_prices_lead_and_are_not_taken_for_an_event(ticker, country, later):
     clean = scene(ticker)
@@ -215,22 +215,10 @@ def test_prices_that_we_carried_over_a_market_holiday_are_not_blamed():
     assert abs(needed.needed - 95.688) <= needed.give_or_take
 
 
-def test_nor_is_a_single_one_of_those_prices_blamed_for_a_last_digit():
+def test_nor_are_those_prices_awaited_or_blamed_for_a_last_digit():
     clean, day = scene("SOLGGDP", 2), pd.Timestamp("2011-02-11")
     [cause] = clean.checked([Fault(day, (), level_error=0.01)], Morning(day, 1)).causes
     assert scoring.is_open_answer(cause)
-
-
-def test_a_provider_that_has_prices_on_a_market_holiday_is_thought_of():
-    clean = scene("SOLGGDP")
-
-    def quoted(prices):
-        japanese = prices["isin"].astype(str).str.startswith("JP")
-        rows = prices[japanese & (prices["date"] == "2011-02-14")]
-        return pd.concat([prices, rows.assign(date=rows["date"] - pd.Timedelta(days=3))])
-
-    cause = first_cause(clean, "2011-02-17", 20, theirs=table("prices", quoted))
-    assert re.search(r"[Mm]issing holiday prices of \d held bonds on 2011-02-11", cause.summary)
 
 
 def test_a_bid_that_stood_still_with_its_countrys_curve_is_not_called_stale():

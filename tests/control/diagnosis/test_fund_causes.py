@@ -354,20 +354,7 @@ def test_a_rule_that_changed_on_the_newest_day_is_named_but_does_not_lead():
     first = (official != levels("SOBGFDVT")).idxmax()
     [cause] = check("SOBGFDVT", inputs("SOBGFDVT")[:first], official[:first][-5:]).causes
     assert cause.what.startswith("The official level")
-    assert "such as vol_target = 2.5% from" in cause.summary
-
-
-def stale_since_labor_day():
-    """Our inputs, and the levels of a provider that kept a NAV of that index holiday."""
-    ours = simulated("SOBGFDVT", 73019, "2013-09-18")
-    theirs = ours.copy()
-    theirs.loc["2013-09-03":"2013-09-05", "IE00BLP55460"] = ours["IE00BLP55460"]["2013-09-02"]
-    return ours, levels("SOBGFDVT", theirs)[-20:]
-
-
-def test_a_stale_nav_that_was_published_on_an_index_holiday_is_found():
-    [cause] = check("SOBGFDVT", *stale_since_labor_day()).causes
-    assert cause.what.startswith("A stale IE00BLP55460 from 2013-09-03 to 2013-09-05 in the offic")
+    assert "With an estimated value, vol_target = 2.5% from" in cause.summary
 
 
 def test_our_slip_is_not_explained_as_the_providers_because_the_true_price_is_like_the_next():
@@ -384,7 +371,7 @@ def test_no_input_is_blamed_where_the_doubt_is_only_about_which_setting_differs(
     data = simulated("SFIFOC", 73019, "2010-08-23")
     official = levels("SFIFOC", data, estimator="zero-mean")[-6:]
     cause = check("SFIFOC", data, official, anchored=True).causes[0]
-    assert (cause.kind, cause.explains) == ("parameter", False)
+    assert cause.headline.endswith("unless a setting differs.")
     assert "estimator = zero-mean" in cause.summary
 
 
@@ -413,10 +400,12 @@ def test_the_open_answer_allows_for_a_setting_that_fits_an_older_level():
 
 
 def test_one_day_of_a_longer_fault_is_not_explained_by_what_fits_it_by_chance():
-    ours, official = stale_since_labor_day()
-    ours.loc["2013-09-02", "IE00BLP55460"] = None  # so the true cause cannot be tried
-    causes = check("SOBGFDVT", ours, official).causes
-    assert any("a level next to it still differs" in each.summary for each in causes)
+    ours = simulated("SOBGFDVT", 73019, "2013-09-18")
+    theirs = ours.copy()
+    # The provider kept the NAV of an index holiday, which is not tried.
+    theirs.loc["2013-09-03":"2013-09-05", "IE00BLP55460"] = ours["IE00BLP55460"]["2013-09-02"]
+    causes = check("SOBGFDVT", ours, levels("SOBGFDVT", theirs)[-20:]).causes
+    assert (causes[0].code, causes[0].since) == ("unknown", "2013-09-03")
     assert not any(each.explains for each in causes)
 
 
@@ -425,7 +414,7 @@ def test_no_estimated_rule_leads_on_the_one_return_after_an_anchor():
     official = levels("SOBGFDVT", vol_target="3%")[:day][-2:]
     [cause] = check("SOBGFDVT", inputs("SOBGFDVT")[:day], official, anchored=True).causes
     assert cause.what.startswith("The official level")
-    assert "such as vol_target = 3%" in cause.summary
+    assert "With an estimated value, vol_target = 3%" in cause.summary
 
 
 def test_no_reading_leads_on_the_one_return_after_an_anchor():
@@ -492,7 +481,8 @@ def test_a_target_that_the_cap_hid_at_first_is_not_explained_as_a_change_on_that
     data = simulated("SOLGPB12", 7, "2009-06-16")
     official = levels("SOLGPB12", data, vol_target="13%")[-21:]
     cause = check("SOLGPB12", data, official, anchored=True).causes[0]
-    assert cause.what.startswith("vol_target = 13% (implied")
+    assert (cause.subject, cause.theirs, cause.explains) == ("vol_target", 0.13, False)
+    assert "do not show since when" in cause.summary
 
 
 def test_an_anchored_check_does_not_say_since_when_a_number_differs():
@@ -520,3 +510,19 @@ def test_a_wrong_level_is_not_mended_by_a_price_that_spoils_the_next_levels():
     newer, older = check("SOLGPB12", ours, official).causes
     assert newer.what.startswith("A stale GROWTH_BASKET from 2010-07-12 to 2010-07-13 in the data")
     assert "official level o" in older.what
+
+
+@pytest.mark.slow
+def test_a_fault_of_every_day_that_is_not_tried_is_one_break_and_not_many():
+    weights = {"components.1.weight": 0.26, "components.2.weight": 0.24}
+    causes = check("SFIFOC", inputs("SFIFOC"), levels("SFIFOC", **weights)).causes
+    assert [each.code for each in causes if each.kind == "unknown"] == ["unknown"]
+    assert len(causes) <= 4
+    assert not any(each.explains for each in causes)
+
+
+def test_a_provider_without_a_cap_is_found():
+    official = levels("SOBGFDVT", max_leverage="1000%")
+    [cause] = check("SOBGFDVT", inputs("SOBGFDVT"), official).causes
+    assert (cause.code, cause.subject) == ("parameter", "max_leverage")
+    assert cause.theirs is None or cause.theirs_range[1] is None

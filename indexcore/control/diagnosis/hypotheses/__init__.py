@@ -7,8 +7,6 @@ from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs
 from indexcore.control.diagnosis.hypotheses.revisions import Revisions
 from indexcore.control.diagnosis.hypotheses.whole_history import WholeHistory
 from indexcore.control.diagnosis.hypothesis import AnyHypothesis
-from indexcore.control.diagnosis.hypothesis import FittedHypothesis as FittedHypothesis
-from indexcore.control.diagnosis.hypothesis import FixedHypothesis as FixedHypothesis
 from indexcore.control.diagnosis.situation import Situation
 
 
@@ -19,19 +17,15 @@ def hypotheses(
     yield from revisions.hypotheses(situation)
     yield from days.missing_prices(situation)
     yield from days.holidays(situation)
-    if situation.target.kind == "missing":
+    is_a_level = situation.target.kind != "missing"
+    if is_a_level:
+        yield from doubts.doubtful(situation, inputs)
+        yield from bonds.hypotheses(situation, inputs)
+        yield from values.misdated(situation, inputs)
+        yield from values.guessed(situation, inputs)
+    if not situation.has_a_parameter:
         yield from history.affordable(situation, parameters.conventions(situation))
-        return
-    yield from doubts.doubtful(situation, inputs, revisions)
-    yield from bonds.hypotheses(situation, inputs)
-    yield from values.misdated(situation, inputs)
-    yield from values.guessed(situation, inputs)
-    yield from history.affordable(
-        situation,
-        [
-            *parameters.conventions(situation),
-            *parameters.numbers(situation),
-            *series.misread(situation, inputs),
-        ],
-    )
-    yield from parameters.amendments(situation)
+    if is_a_level and not situation.has_a_parameter:
+        yield from history.affordable(situation, parameters.numbers(situation))
+        yield from parameters.amendments(situation)
+    yield from history.affordable(situation, series.misread(situation, inputs))

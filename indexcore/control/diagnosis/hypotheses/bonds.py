@@ -4,21 +4,17 @@ There are too many bonds to try each, so a bond is tried if its weight says that
 gap.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import DAY, Floats, as_days
+from indexcore.arrays import DAY, as_days
 from indexcore.control.diagnosis import priors
-from indexcore.control.diagnosis.breaks import stretch_of
 from indexcore.control.diagnosis.changes import Change, editing
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
-from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs, Input, changing_bids
-from indexcore.control.diagnosis.hypotheses.values import provider_value_hypothesis
+from indexcore.control.diagnosis.hypotheses.day_inputs import MOST_TRIED, DayInputs, changing_bids
 from indexcore.control.diagnosis.hypothesis import (
     AnyHypothesis,
     FittedHypothesis,
@@ -26,28 +22,24 @@ from indexcore.control.diagnosis.hypothesis import (
     Implied,
 )
 from indexcore.control.diagnosis.situation import Situation
-from indexcore.control.edits import with_table
-from indexcore.inputs.model import TABLE_KEYS, MarketData
+from indexcore.methodologies.common.bond_edits import with_event, with_spread, without_event
 
 _PAR = 100.0
-_MOST_TRIED = 6
-_MOST_EVENTS = 12
 _PURCHASES_BACK = 4
 _EVENTS_BACK = pd.Timedelta(days=100)  # an event before a Selection Day shows after the rebalance
-_USUAL_PREMIUM = 2.0  # of a redemption, per 100 nominal
 
 
 def hypotheses(situation: Situation, inputs: DayInputs) -> Iterator[AnyHypothesis]:
     if inputs.bids:
-        for source in (_coupons, _reported_events, _purchases, _quotes, _unreported_events):
+        for source in (_coupons, _reported_events, _purchases, _stale_prices, _unreported_events):
             yield from source(situation, inputs)
 
 
-def _closing_the_gap(
-    inputs: DayInputs, price_change: "pd.Series[float]", most: int = _MOST_TRIED
-) -> list[str]:
+def _closing_the_gap(inputs: DayInputs, price_change: "pd.Series[float]") -> list[str]:
     effect = price_change * inputs.held["points"]
     miss = (effect - inputs.situation.target.gap).abs()
+    # Many bonds fit the first level, and the later ones pick among them.
+    most = MOST_TRIED * (1 if inputs.situation.is_newest else 2)
     return list(miss[inputs.closes_the_gap(effect)].nsmallest(most).index)
 
 
@@ -69,42 +61,25 @@ def _coupons(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesi
         )
 
 
-def _without_event(data: MarketData, event: "pd.Series[Any]") -> MarketData:
-    events = data.tables["events"]
-    keys = list(TABLE_KEYS["events"])
-    return with_table(data, "events", events[(events[keys] != event[keys]).any(axis=1)])
-
-
 def _reported_events(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesis]:
     if (events := inputs.data.tables.get("events")) is None:
         return
     day = pd.Timestamp(situation.day)
     recent = events[events["date"].between(day - _EVENTS_BACK, day)]
-    for _, event in recent.sort_values("date", ascending=False)[:_MOST_EVENTS].iterrows():
+    newest = recent.sort_values("date", ascending=False)[: 2 * MOST_TRIED]
+    for date, isin, event in zip(newest["date"], newest["isin"], newest["event"], strict=True):
         yield FixedHypothesis(
             kind="bond",
-            prior=priors.of_a_mishandling((day - event["date"]).days),
-            what=discrepancy(
-                "their-missed-event", event["isin"], event["date"].date(), event["event"]
+            prior=priors.aged(priors.MISHANDLED, (day - date).days),
+            what=discrepancy("their-missed-event", isin, date.date(), event),
+            change=editing(
+                partial(without_event, day=date.date(), isin=isin, event=event), date.date()
             ),
-            change=editing(partial(_without_event, event=event), event["date"].date()),
         )
 
 
-def _repricing(day: np.datetime64, columns: Callable[[pd.DataFrame], Any]) -> Change:
-    """The change to other values in some columns of one day's prices."""
-
-    def edit(data: MarketData) -> MarketData:
-        prices = data.tables["prices"]
-        rows = prices["date"] == pd.Timestamp(day)
-        changed = {name: prices[name].mask(rows, new) for name, new in columns(prices).items()}
-        return with_table(data, "prices", prices.assign(**changed))
-
-    return editing(edit, day, day)
-
-
-def _at_bid(prices: pd.DataFrame) -> dict[str, Any]:
-    return {"ask": prices["bid"]}
+def _spread(day: np.datetime64, spread: float) -> Change:
+    return editing(partial(with_spread, day=day, spread=spread), day, day)
 
 
 def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[AnyHypothesis]:
@@ -120,21 +95,16 @@ def _purchases(situation: Situation, inputs: DayInputs) -> Iterator[AnyHypothesi
         quotes = prices[prices["date"] == pd.Timestamp(day)].astype({"isin": str}).set_index("isin")
         paid = bought["base_price"] - quotes["bid"]
         paid = paid[paid > 1e-9].sort_values(ascending=False)
-        if len(quotes) and (quotes["ask"] == quotes["bid"]).all():
-            # Some spread fits any gap, so it is in doubt only where the break follows at once.
-            fit, at_once = _missing_asks(day), target.at and day >= since
-            yield (
-                fit
-                if at_once
-                else replace(fit, prior=priors.OTHER_CONVENTION, prior_class="common")
-            )
+        # Some spread fits any gap, so it is tried only where the break follows at once.
+        if target.at and day >= since and len(quotes) and (quotes["ask"] == quotes["bid"]).all():
+            yield _missing_asks(day)
         if len(paid):
             yield FixedHypothesis(
                 kind="bond",
-                prior=priors.of_a_mishandling((target.day - day) / DAY),
+                prior=priors.aged(priors.MISHANDLED, (target.day - day) / DAY),
                 group=("asks", day),
                 what=discrepancy("their-bid-for-ask", paid.index, day),
-                change=_repricing(day, _at_bid),
+                change=_spread(day, 0.0),
             )
 
 
@@ -150,115 +120,47 @@ def _missing_asks(day: np.datetime64) -> FittedHypothesis:
         prior_class="doubtful",
         choices=0,
         what=what,
-        change=lambda spread: _repricing(day, lambda prices: {"ask": prices["bid"] + spread[0]}),
+        change=lambda spread: _spread(day, spread[0]),
         start=np.zeros(1),
         scale=usual,
         density=lambda spread: 2 * priors.move_density(spread[:, 0], usual) * (spread[:, 0] > 0),
     )
 
 
-def _quotes(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesis]:
-    bids, held, day = inputs.bids, inputs.held, situation.target.day
-    by_isin = {each.name: each for each in bids}
-    for isin in _closing_the_gap(inputs, held["ask"] - held["bid"]):
-        if each := by_isin.get(isin):
-            prior = priors.MISDATED_VALUE / len(bids)
-            yield provider_value_hypothesis(
-                each, each.at, 1, held["ask"][isin], "their-ask-for-bid", prior
-            )
-    yield FixedHypothesis(
-        kind="bond",
-        prior=priors.WHOLE_DAY_OF_PRICES / 5,
-        what=discrepancy("their-ask-for-bid", days=day),
-        change=_repricing(day, lambda prices: {"bid": prices["ask"]}),
-    )
-    countries: dict[str, list[Input]] = {}
-    for each in bids:
-        countries.setdefault(each.name[:2], []).append(each)
-    groups: dict[tuple[str, ...], tuple[list[Input], int]] = {
-        (name,): (group, len(countries)) for name, group in countries.items()
-    }
-    for which, (group, peers) in (groups | {(): (bids, 1)}).items():
-        before = np.array([each.values[each.at - 1] for each in group])
-        effect = sum(each.effect(bid) for each, bid in zip(group, before, strict=True))
-        if len(group) > 1 and inputs.closes_the_gap(effect):
+def _stale_prices(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesis]:
+    """Yields the hypotheses that the provider kept the day before's prices, of a country or all."""
+    day, countries = situation.target.day, sorted({each.name[:2] for each in inputs.bids})
+    for country in [*countries, ""]:
+        bids = [each for each in inputs.bids if each.name.startswith(country)]
+        before = np.array([each.values[each.at - 1] for each in bids])
+        effect = sum(each.effect(bid) for each, bid in zip(bids, before, strict=True))
+        if len(bids) > 1 and inputs.closes_the_gap(effect):
             yield FixedHypothesis(
                 kind="bond",
-                prior=priors.WHOLE_DAY_OF_PRICES / peers,
-                what=discrepancy("their-stale-prices", which, day),
-                change=changing_bids([each.name for each in group], as_days([day]), before[None]),
+                prior=priors.WHOLE_DAY_OF_PRICES / (len(countries) if country else 1),
+                what=discrepancy("their-stale-prices", country or (), day),
+                change=changing_bids([each.name for each in bids], as_days([day]), before[None]),
             )
 
 
-def _adding_event(day: np.datetime64, isin: str, event: str, price: float = np.nan) -> Change:
-    def edit(data: MarketData) -> MarketData:
-        row = {"date": as_days([day]).astype("datetime64[s]"), "isin": isin, "event": event}
-        terms = {"price": price, "fraction": np.nan, "mandatory": True, "new_isin": ""}
-        events = [data.tables.get("events"), pd.DataFrame(row | terms)]
-        return with_table(data, "events", pd.concat(events, ignore_index=True))
-
-    return editing(edit, day)
-
-
-def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[AnyHypothesis]:
-    held, day = inputs.held, situation.target.day
-    # A redeemed bond's gap moves with the market, so its first day can look like a single one.
-    together = stretch_of(situation.target, situation.before.breaks.listed)
-    lasts = situation.target.kind == "lasting" or len(together) > 1
-    if not (lasts or situation.is_newest):
+def _unreported_events(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesis]:
+    if situation.stands_alone and not situation.is_newest:
         return  # an event would have moved the later levels too
-    prior = priors.UNREPORTED_EVENT / len(held)
-    # Many bonds fit the first level, and the later ones pick among them.
-    most = 2 * _MOST_TRIED if lasts else _MOST_TRIED
-    for isin in _closing_the_gap(inputs, -held["accrued"] * held["interest"], most):
-        yield FixedHypothesis(
-            kind="bond",
-            prior=prior,
-            prior_class="rare",
-            choices=2,
-            what=discrepancy("unreported-default", isin, day),
-            change=_adding_event(day, isin, "flat"),
-        )
+    held, day = inputs.held, situation.target.day
     # A price return index may count the interest that is paid with a redemption.
     interest = held["accrued"] * (held["redemption_interest"].astype(float) - held["interest"])
-    at_par = _closing_the_gap(inputs, _PAR - held["bid"] + interest, most)
-    for isin in at_par:
-        yield FixedHypothesis(
-            kind="bond",
-            prior=prior / 2,
-            prior_class="rare",
-            choices=2,
-            group=("redemption", isin),
-            what=discrepancy("unreported-redemption", isin, day, None, _PAR),
-            change=_adding_event(day, isin, "redemption", _PAR),
-        )
-    if not lasts:
-        return  # with a price to be estimated, any bond fits one level
-    stopped = [each.name for each in inputs.bids if each.filled[each.at + 1 :].all()]
-    stopped = stopped if len(stopped) <= _MOST_TRIED else []
-    for isin in dict.fromkeys(stopped + at_par[: _MOST_TRIED // 2]):
-        fit = _redemption(day, isin, held["bid"][isin], prior)
-        yield replace(fit, prior=priors.MISHANDLED) if isin in stopped else fit
-
-
-def _redemption(day: np.datetime64, isin: str, bid: float, prior: float) -> FittedHypothesis:
-    def what(implied: Implied) -> Discrepancy:
-        return discrepancy("unreported-redemption", isin, day, None, *implied.first)
-
-    def density(prices: Floats) -> Floats:
-        near = (priors.move_density(prices[:, 0] - each, _USUAL_PREMIUM) for each in (_PAR, bid))
-        return np.asarray(sum(near) / 2)
-
-    return FittedHypothesis(
-        kind="bond",
-        prior=prior,
-        prior_class="rare",
-        choices=2,
-        group=("redemption", isin),
-        what=what,
-        change=lambda price: _adding_event(day, isin, "redemption", float(price[0])),
-        start=np.array([bid]),
-        starts_unchanged=False,
-        scale=_USUAL_PREMIUM,
-        density=density,
-    )
+    for code, event, price, change in (
+        ("unreported-default", "flat", np.nan, -held["accrued"] * held["interest"]),
+        ("unreported-redemption", "redemption", _PAR, _PAR - held["bid"] + interest),
+    ):
+        for isin in _closing_the_gap(inputs, change):
+            yield FixedHypothesis(
+                kind="bond",
+                prior=priors.UNREPORTED_EVENT / len(held),
+                prior_class="rare",
+                choices=2,
+                what=discrepancy(code, isin, day, None, price),
+                change=editing(
+                    partial(with_event, day=day, isin=isin, event=event, price=price), day
+                ),
+            )

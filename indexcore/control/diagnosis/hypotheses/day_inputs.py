@@ -18,6 +18,8 @@ from indexcore.inputs.model import MarketData, Series, SeriesKind
 from indexcore.methodologies.common.dependence import BondPortfolio
 from indexcore.methodologies.registry import dependence_of
 
+MOST_TRIED = 6  # of the bonds that could be behind a break in one way
+
 _SERIES_DAYS, _BOND_DAYS = 70, 20  # before the break; a volatility window remembers that long
 _DAYS_AFTER = 12
 _LONGEST_RATE_LAG = 3
@@ -40,7 +42,7 @@ class Input:
     points: float  # by which the level rises if that value rises by 1
     divides: bool = False  # the level is proportional to 1 / value
     is_quoted: bool = True  # a new value is expected every day
-    published: Series | None = None  # it also has the days on which the index is closed
+    leaves_a_trace: bool = False  # in later levels, as an input of a fund index does
     common: Floats | None = None  # the part of its path that it shares with its peers
 
     @property
@@ -50,6 +52,10 @@ class Input:
     @property
     def label(self) -> str:
         return f"bid of {self.name}" if self.kind == "bid" else self.name
+
+    @cached_property
+    def repeats(self) -> Flags:
+        return np.asarray(np.append(False, self.values[1:] == self.values[:-1]) & ~self.filled)
 
     @cached_property
     def usual_move(self) -> float:
@@ -80,17 +86,6 @@ class Input:
         of_own = priors.path_density(path, run, self.own_move_around(run.start))
         shared = (self.values - self.own_path)[run]
         return lambda values: of_own(values - shared)
-
-    def neighbours(self, at: int, offset: int) -> list[float]:
-        """The next calculation day's value (or with -1 the last's), and a holiday's in between."""
-        if at + offset >= len(self.values):
-            return []
-        values = [float(self.values[at + offset])]
-        if self.published:
-            dates, (first, last) = self.published.dates, np.sort(self.days[[at, at + offset]])
-            between = self.published.values[(dates > first) & (dates < last)]
-            values += between[::offset][:1].tolist()
-        return list(dict.fromkeys(values))
 
     def effect(self, value: float) -> float:
         """The points by which `value`, in place of the one that is used, moves the broken level."""
@@ -151,13 +146,6 @@ class DayInputs:
     def bonds(self) -> BondPortfolio | None:
         return self.situation.replica.bonds
 
-    @property
-    def bought_on(self) -> np.datetime64:
-        """The Rebalance Day before a bond index's break."""
-        assert self.bonds
-        days = self.bonds.opening_days
-        return as_day(days[max(int(np.searchsorted(days, self.situation.target.day)) - 1, 0)])
-
     def _days(self, back: int) -> Dates:
         """The calculation days around the break, also before the history begins."""
         done, day = self.situation.found.calculation, self.situation.target.day
@@ -201,7 +189,8 @@ class DayInputs:
             levels = tried.found.calculation.unrounded if tried else [before, level]
             rise = levels[-1] * before / levels[-2] - level
             if abs(rise) > 1e-12 * level:
-                yield replace(found, points=float(rise) / found.effect(nudged), published=series)
+                points = float(rise) / found.effect(nudged)
+                yield replace(found, points=points, leaves_a_trace=not self.bonds)
 
     @cached_property
     def held(self) -> pd.DataFrame:

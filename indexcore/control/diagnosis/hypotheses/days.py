@@ -1,12 +1,11 @@
 """Hypotheses of days that only one side has: holidays, and prices that our data lack."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from indexcore.arrays import DAY, Dates, Floats, as_date
+from indexcore.arrays import DAY, Dates, Floats, as_date, as_days
 from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.changes import Change, editing
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
@@ -17,19 +16,14 @@ from indexcore.control.reconcile import Reconciliation, prices_lacking
 from indexcore.inputs.model import MarketData
 
 _NEAR = 35 * DAY
-_RECENT = 10 * DAY
 _MOST_TRIED = 5
 
 
 def holidays(situation: Situation) -> Iterator[FixedHypothesis]:
     found, rules, day = situation.found, situation.definition, situation.target.day
     unchanged = found.days[1:][np.diff(found.official) == 0]
-    hypotheses = np.union1d(found.replica_only, unchanged[unchanged == day])
-    if situation.target.at <= 1 and found.rows[0]:  # the file would begin just after such a day
-        hypotheses = np.append(found.calculation.days[found.rows[0] - 1], hypotheses)
-    closed = [
-        np.array([each]) for each in hypotheses[(hypotheses <= day) & (hypotheses > day - _NEAR)]
-    ]
+    lacking = np.union1d(found.replica_only, unchanged[unchanged == day])
+    closed = [np.array([each]) for each in lacking[(lacking <= day) & (lacking > day - _NEAR)]]
     several = [found.replica_only] * (1 < len(found.replica_only) < len(found.days) / 5)
     for days in closed[-_MOST_TRIED:] + several:
         yield FixedHypothesis(
@@ -73,19 +67,10 @@ def missing_prices(situation: Situation) -> Iterator[FittedHypothesis]:
     # A day skipped before the first compared one acts through the volatility.
     supplied, memory = found.supplied, situation.replica.dependence.PRICE_MEMORY_DAYS * DAY
     published = supplied.dates[np.append(True, np.diff(supplied.values) != 0)]
-    for entry in found.calculation.log:
-        if entry.kind != "skipped" or not entry.first:
-            continue
-        skip = np.datetime64(entry.first)
-        is_known = skip in published
-        is_possible = skip < supplied.dates[0] and situation.confirmed < 2
-        if day - memory < skip < found.days[0] and (is_known or is_possible):
-            if not (fit := _filling(found, np.array([skip]))):
-                continue
-            if not is_known:  # the fund may well have been closed
-                fit = replace(fit, prior=priors.MISHANDLED)
-            # An estimate for a day weeks back fits any small gap, so it gets no precedence.
-            yield fit if is_known or day - skip <= _RECENT else replace(fit, prior_class="common")
+    passed = as_days([e.first for e in found.calculation.log if e.kind == "skipped" and e.first])
+    for skip in np.intersect1d(passed, published):
+        if day - memory < skip < found.days[0] and (fit := _filling(found, np.array([skip]))):
+            yield fit
 
 
 def _filling(found: Reconciliation, days: Dates) -> FittedHypothesis | None:

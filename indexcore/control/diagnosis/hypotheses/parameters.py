@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from indexcore.arrays import DAY, Dates, Floats, as_date, as_day, as_days
+from indexcore.arrays import DAY, Dates, Floats, as_date, as_day
 from indexcore.control.diagnosis import priors
 from indexcore.control.diagnosis.changes import Change
 from indexcore.control.diagnosis.discrepancy import Discrepancy, discrepancy
@@ -20,6 +20,7 @@ from indexcore.control.diagnosis.hypothesis import (
     FittedHypothesis,
     FixedHypothesis,
     Implied,
+    Reservation,
 )
 from indexcore.control.diagnosis.situation import Situation
 from indexcore.errors import InputError
@@ -31,16 +32,16 @@ from indexcore.methodologies.common.parameters import (
     parameters,
     with_settings,
 )
-from indexcore.methodologies.common.variation import Among, Fitted, Neighbours
+from indexcore.methodologies.common.variation import Fitted
 from indexcore.methodologies.common.wording import as_text
 
 _SMALL_CHANGE = 0.01  # of a number that is zero, and declares no usual change
 _DAYS_BACK, _DAYS_ON = 260, 60  # around a break, for the date of an amendment
-_DATES_TRIED = 2
-_UNDATED = 3  # times rarer than another number throughout
 _STEEPEST = 0.15  # a year
 _DAYS_A_PERIOD = 40.0
 _AS_GOOD = 3.0  # in squared half-widths: three standard deviations of the rounding
+_UNDATED = Reservation("these levels do not show since when it applies")
+_BEFORE_THE_ANCHOR = _UNDATED._replace(advice="Check from an earlier anchor.")
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,10 @@ class FittedParameter:
 
 def conventions(situation: Situation) -> Iterator[FixedHypothesis]:
     listed = [each for each in parameters(situation.definition) if each.value is not None]
-    others, taken = alternatives(situation.definition), situation.before.change.settings
+    others = alternatives(situation.definition)
     for each in listed:
-        if each.name not in taken and not is_within(each.name, "amendments"):
-            values = (*_readings(situation.definition, each, others), *_usual_values(each))
+        if not is_within(each.name, "amendments"):
+            values = (*_readings(situation.definition, each, others), *each.usual_values)
             yield from (_setting(each, value) for value in dict.fromkeys(values))
     if situation.row == 0 and not situation.definition.anchor:
         start = next(each for each in listed if each.name == "start_level")
@@ -89,14 +90,6 @@ def _readings(
             yield value_at(with_settings(definition, {each.name: text}).model_dump(), each.name)
 
 
-def _usual_values(each: Parameter) -> list[Any]:
-    if isinstance(each.variation, Neighbours):
-        return [each.value - 1, each.value + 1]
-    if isinstance(each.variation, Among):
-        return [value for value in each.variation.values if value != each.value]
-    return []
-
-
 def _setting(each: Parameter, value: Any) -> FixedHypothesis:
     return FixedHypothesis(
         kind="parameter",
@@ -108,11 +101,10 @@ def _setting(each: Parameter, value: Any) -> FixedHypothesis:
     )
 
 
-def _numbers(situation: Situation, definition: Definition) -> Iterator[FittedParameter]:
+def _numbers(definition: Definition) -> Iterator[FittedParameter]:
     for each in parameters(definition):
         how = each.variation
-        is_taken = each.name in situation.before.change.settings  # by an earlier break's cause
-        if isinstance(how, Fitted) and not is_taken and not is_within(each.name, "amendments"):
+        if isinstance(how, Fitted) and not is_within(each.name, "amendments"):
             if each.value is not None:
                 yield FittedParameter(each.name, each.value, each.unit, how, priors.OTHER_NUMBER)
             elif how.zero_if_empty:
@@ -145,9 +137,10 @@ def _number_fit(each: FittedParameter, start: float) -> FittedHypothesis:
 def numbers(situation: Situation) -> Iterator[AnyHypothesis]:
     if not situation.definition.anchor and situation.definition.carry == "unrounded":
         yield from _rounded_start(situation)
-    for each in _numbers(situation, situation.definition):
+    reservation = _BEFORE_THE_ANCHOR if situation.definition.anchor else None
+    for each in _numbers(situation.definition):
         for start in each.how.starts:
-            yield _number_fit(each, start)
+            yield replace(_number_fit(each, start), reservation=reservation)
         if each.how.no_limit:
             yield FixedHypothesis(
                 kind="parameter",
@@ -163,12 +156,9 @@ def _rounded_start(situation: Situation) -> Iterator[FittedHypothesis]:
     """Fits the digits that a start level lacks if it was copied from a published one."""
     found, level = situation.found, situation.definition.start_level
     half = found.tick / 2
-    if (
-        abs(situation.target.gap)
-        > situation.target.rounding_error + 1.1 * half * found.official.max() / level
-    ):
+    reach = situation.target.rounding_error + 1.1 * half * found.official.max() / level
+    if level == significant(level, 2) or abs(situation.target.gap) > reach:
         return
-    copied = level != significant(level, 2)
 
     def what(implied: Implied) -> Discrepancy:
         value, (low, high) = implied.first
@@ -179,9 +169,9 @@ def _rounded_start(situation: Situation) -> Iterator[FittedHypothesis]:
 
     yield FittedHypothesis(
         kind="parameter",
-        prior=priors.DOUBTFUL if copied else priors.UNREPORTED_EVENT / 10,
-        prior_class="doubtful" if copied else "rare",
-        choices=0 if copied else 1,
+        prior=priors.DOUBTFUL,
+        prior_class="doubtful",
+        choices=0,
         group="start_level",
         throughout=True,
         what=what,
@@ -193,13 +183,12 @@ def _rounded_start(situation: Situation) -> Iterator[FittedHypothesis]:
 
 
 def amendments(situation: Situation) -> Iterator[FittedHypothesis]:
-    if not situation.row:
-        return
     definition = situation.definition
-    for each in _numbers(situation, definition.rules_on(situation.day)):
-        if not any(is_within(each.name, allowed) for allowed in definition.AMENDABLE):
-            continue
-        if each.how.accrues and _is_too_sudden(situation):
+    if not situation.target.at:
+        return  # no earlier level shows that the number ever was ours
+    for each in _numbers(definition.rules_on(situation.day)):
+        is_amendable = any(is_within(each.name, allowed) for allowed in definition.AMENDABLE)
+        if not is_amendable or (each.how.accrues and _is_too_sudden(situation)):
             continue
         for start in each.how.starts:
             fit = _number_fit(each, start)
@@ -209,18 +198,13 @@ def amendments(situation: Situation) -> Iterator[FittedHypothesis]:
                 dates, weights = _dates(situation, each, each.value * start, fit.scale / 10)
             if situation.found.calculation.days[1] in dates:
                 continue  # that cannot be told from another value throughout
-            each_day = fit.prior / priors.OTHER_NUMBER * priors.AMENDMENT
-            best = dates[np.argsort(-weights)[:_DATES_TRIED]]
-            # Where a cap binds on some days, the dates are only roughly right.
-            if each.is_capped_daily and situation.target.day not in best:
-                at_once = _amended(situation, fit, each, situation.target.day, dates[:0])
-                yield replace(at_once, prior=each_day)
-            prior = each_day * weights.sum() / max(len(best), 1)
-            if not situation.target.at:
-                # No earlier level shows that the number ever was ours, so the simpler cause leads.
-                prior = min(prior, fit.prior / _UNDATED / _DATES_TRIED)
-            for date in best:
-                yield replace(_amended(situation, fit, each, date, dates), prior=prior)
+            # However many dates fit, another value throughout is the simpler cause.
+            prior = fit.prior * min(priors.AMENDMENT / priors.OTHER_NUMBER * weights.sum(), 0.5)
+            best = dates[np.argsort(-weights)[:1]]
+            if each.is_capped_daily:  # its dates are only roughly right
+                best, dates = (np.union1d(own, [situation.target.day]) for own in (best, dates))
+            for date in best if prior else ():
+                yield _amended(replace(fit, prior=prior / len(best)), each, date, dates)
 
 
 def _is_too_sudden(situation: Situation) -> bool:
@@ -241,37 +225,21 @@ def _rebalances(situation: Situation) -> tuple[Dates, Floats]:
 
 
 def _amended(
-    situation: Situation,
-    fit: FittedHypothesis,
-    each: FittedParameter,
-    date: np.datetime64,
-    likely: Dates,
+    fit: FittedHypothesis, each: FittedParameter, date: np.datetime64, possible: Dates
 ) -> FittedHypothesis:
     day = as_date(date)
-
-    def what(implied: Implied) -> Discrepancy:
-        possible = np.union1d(likely, as_days([day]))
-        if each.is_capped_daily:
-            again = _dates(situation, each, each.allowed(implied.values), fit.scale / 10)[0]
-            possible = np.union1d(again, as_days([day]))
-        return _implied("amendment", each, implied, day, possible_days=possible.tolist())
 
     def change(values: Floats) -> Change:
         return Change({f"{each.name}@{day}": each.allowed(values)}, first=day)
 
-    def throughout(values: Floats) -> FittedHypothesis:
-        """The fit for all days from this value, which a binding cap can hide from it."""
-        return replace(fit, start=values, starts_unchanged=False)
-
-    amended = situation.definition.amendments
     return replace(
         fit,
         choices=2,
         group=(each.name, "amended"),
         throughout=False,
-        what=what,
+        reservation=_UNDATED if each.is_capped_daily else None,  # the cap may have hidden it
+        what=lambda found: _implied("amendment", each, found, day, possible_days=possible.tolist()),
         change=change,
-        simpler=throughout if each.is_capped_daily and not amended else None,
     )
 
 
@@ -316,9 +284,6 @@ def _dates(
     constant = (here.low + here.high) / 2
     wanted = (here.values[used] - constant - since_each_date(growths[1] - growths[0])) / half_width
     slope = since_each_date(growths[2] - growths[1]) / half_width
-    if rounded and not first:
-        wanted[:, 0] /= (noise := 1 + np.sqrt(np.maximum(rows[0] - starts, 0)))
-        slope[:, 0] /= noise
     free = max((here.high - here.low) / 2, 1e-18) / half_width
 
     def product(a: Floats, b: Floats) -> Floats:

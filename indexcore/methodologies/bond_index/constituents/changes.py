@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import DAY, Floats, as_date, as_day, as_days
+from indexcore.arrays import DAY, Floats, as_date, as_day
 from indexcore.bonds.dates import numbered
 from indexcore.inputs.constituents.statements import CASH
 from indexcore.methodologies.bond_index.constituents import lines
 from indexcore.methodologies.bond_index.constituents.omissions import (
     MOST_TRIED,
-    editing,
     missed_coupons,
     missed_events,
 )
@@ -27,6 +26,7 @@ from indexcore.methodologies.bond_index.constituents.recalculated import (
 from indexcore.methodologies.bond_index.data.events import PAR
 from indexcore.methodologies.bond_index.data.lookups import date_of
 from indexcore.methodologies.bond_index.holdings.composition import Composition
+from indexcore.methodologies.common.bond_edits import edited, with_event
 from indexcore.methodologies.common.holdings import (
     MEMBERSHIP,
     Disagreement,
@@ -252,8 +252,14 @@ class Around:
             imprecision=min(share * ratio / abs(ratio - 1), 1.0) if ratio != 1 else 0.0,
         )
         if np.isfinite(theirs) and theirs > 0:
-            yield replace(change, edit=editing("amounts", from_then), first=self._first_return)
-            yield replace(change, edit=editing("amounts", throughout), first=None)
+            yield replace(
+                change,
+                edit=partial(edited, name="amounts", change=from_then),
+                first=self._first_return,
+            )
+            yield replace(
+                change, edit=partial(edited, name="amounts", change=throughout), first=None
+            )
 
     def reweighings(self) -> Iterator[ProviderChange]:
         """The roots of other holdings: one bond's amount, or one country's weight."""
@@ -391,13 +397,11 @@ class Around:
 
     def _event(self, kind: str, day: np.datetime64, price: float) -> ProviderChange:
         isin = self._found.id
-        row = {"date": as_days([day]).astype("datetime64[s]"), "isin": isin, "event": kind}
-        new = pd.DataFrame(row).assign(price=price, fraction=np.nan, mandatory=True, new_isin="")
         return ProviderChange(
             code="unreported-default" if kind == "flat" else "unreported-redemption",
             subject=isin,
             theirs=None if np.isnan(price) else price,
             day=as_date(day),
             first=day,
-            edit=editing("events", lambda old: pd.concat([old, new], ignore_index=True)),
+            edit=partial(with_event, day=day, isin=isin, event=kind, price=price),
         )

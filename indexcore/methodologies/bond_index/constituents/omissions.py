@@ -2,39 +2,26 @@
 
 import datetime as dt
 from collections.abc import Iterator
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from indexcore.arrays import DAY, as_day, as_days
 from indexcore.bonds.dates import numbered
-from indexcore.inputs.model import MarketData
 from indexcore.methodologies.bond_index.constituents.recalculated import (
     Recalculated,
 )
 from indexcore.methodologies.bond_index.data.events import PAR
 from indexcore.methodologies.bond_index.data.lookups import date_of
+from indexcore.methodologies.common.bond_edits import with_spread, without_event
 from indexcore.methodologies.common.holdings import (
-    Edit,
     ProviderChange,
 )
 
 MOST_TRIED = 3  # of each kind of change
 
 _OF_ITS_OWN = 0.01  # that a bond's value should differ on the very day of its coupon
-
-
-def editing(name: str, change: Any) -> Edit:
-    """Changes one table, which may be absent."""
-
-    def edit(data: MarketData) -> MarketData:
-        table = change(old := data.tables.get(name))
-        table.attrs = {} if old is None else old.attrs
-        return replace(data, tables={**data.tables, name: table})
-
-    return edit
 
 
 def missed_events(
@@ -47,11 +34,6 @@ def missed_events(
     if isins is not None:
         wanted &= (table["isin"].isin(isins) | table["new_isin"].isin(isins)).to_numpy()
     for event in table[wanted].sort_values("date").tail(MOST_TRIED).itertuples():
-        own = {"date": event.date, "isin": event.isin, "event": event.event}
-
-        def without(old: pd.DataFrame, own: dict[str, Any] = own) -> pd.DataFrame:
-            return old[~(old[list(own)] == pd.Series(own)).all(axis=1)].reset_index(drop=True)
-
         day: dt.date = event.date.date()
         yield ProviderChange(
             code="their-missed-event",
@@ -59,7 +41,7 @@ def missed_events(
             ours=event.event,
             day=day,
             first=as_day(day),
-            edit=editing("events", without),
+            edit=partial(without_event, day=day, isin=event.isin, event=event.event),
         )
 
 
@@ -98,12 +80,6 @@ def missed_coupons(
 
 def bid_for_ask(rebalance_day: int) -> ProviderChange:
     day = date_of(rebalance_day)
-
-    def at_the_bid(prices: pd.DataFrame) -> pd.DataFrame:
-        return prices.assign(
-            ask=prices["ask"].mask(prices["date"] == pd.Timestamp(day), prices["bid"])
-        )
-
     return ProviderChange(
         code="their-bid-for-ask",
         subject="entries_at",
@@ -111,5 +87,5 @@ def bid_for_ask(rebalance_day: int) -> ProviderChange:
         theirs="bid",
         day=day,
         first=as_day(day) + DAY,
-        edit=editing("prices", at_the_bid),
+        edit=partial(with_spread, day=day, spread=0.0),
     )
