@@ -1,7 +1,7 @@
 """`python -m benchmarks.constituents [SEED [DRAWS [PART]]]`: a morning with the provider's files.
 
-Each break has one new official level, and a fault of `benchmarks.faults`. The files are those of
-the last 20 days, as a desk has them, and for the first of the DRAWS also that day's alone.
+Each break has one new official level, and a fault of `benchmarks.faults`. It is checked with the
+last 20 days' files, as a desk has them, and in the first of the DRAWS under all `CONDITIONS`.
 The seed also makes the simulated data. PART is a pattern that picks some tickers or kinds of fault,
 or "clean" or "speed".
 Ctrl+C prints the tables so far.
@@ -14,10 +14,10 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,17 +26,25 @@ import indexcore
 from benchmarks import provider_files
 from benchmarks.faults import PLANTERS
 from benchmarks.scenes import Data, Fault, Scene, Side, pick, scene
+from indexcore.api.constituents import read_evidence
 from indexcore.arrays import as_days
-from indexcore.control.checking import calculated
+from indexcore.control.anchoring import EarlierRun
+from indexcore.control.checking import calculated, check_levels
 from indexcore.control.findings import Cause
-from indexcore.control.reconcile import aligned
+from indexcore.control.verdict import Verdict
 from indexcore.inputs.loading import load
 from indexcore.inputs.model import MarketData, Needs, Series
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.bond_index.demo_universe import simulated_universe
 from indexcore.methodologies.common.parameters import with_settings
 
-DAYS_OF_FILES = (20, 1)
+
+class Condition(NamedTuple):
+    days_of_files: int
+    has_history: bool  # the 20 official levels before the new one, and yesterday's inputs
+
+
+CONDITIONS = (Condition(20, False), Condition(1, True), Condition(1, False))
 _MARGIN = 45  # days of history before any fault
 _VALUE_APART = 0.02  # an implied number may be off by this share
 _OF_A_VALUE = ("other-price", "other-fx", "other-rate", "our-missing-value")
@@ -153,24 +161,30 @@ def _calculated(clean: Scene, side: Side) -> Any:
 
 
 def _checks(
-    clean: Scene, fault: Fault, anchored: bool, counts: Sequence[int]
-) -> Iterator[tuple[int, indexcore.Check]]:
-    """Nothing if the level of the fault's first day matches."""
+    clean: Scene, fault: Fault, anchored: bool, conditions: Sequence[Condition]
+) -> Iterator[tuple[Condition, indexcore.Check]]:
+    """Nothing if the level of the fault's first day matches, or waits for a late input."""
     theirs = _calculated(clean, fault.theirs)
     levels = pd.Series(theirs.published, pd.DatetimeIndex(theirs.days))
     newest = clean.days[min(int(clean.days.searchsorted(fault.day)), len(clean.days) - 1)]
     levels = (levels + (levels.index == fault.day) * fault.level_error)[:newest].round(2)
     if len(levels) < 3:
         return
-    given: dict[str, Any] = {
-        "data": _inputs(clean, fault.ours, newest),
-        "official": levels.tail(1 + anchored),
-        "settings": fault.ours.settings,
-        "anchor": levels.index[-2].date() if anchored else None,
-    }
-    if _matches(clean, **given):
+    rules = with_settings(clean.definition, fault.ours.settings)
+    data = _inputs(clean, fault.ours, newest)
+
+    def asked(count: int) -> dict[str, Any]:
+        own = levels.tail(count + anchored)
+        official = Series("official", as_days(own.index), np.asarray(own, float), "the benchmark")
+        return {"official": official, "anchor": own.index[0].date() if anchored else None}
+
+    # Without the diagnosis, which would take most of the benchmark's time.
+    if Verdict(calculated(rules, data, **asked(1)), asked(1)["official"]).status == "match":
         return
-    days = pd.DatetimeIndex(levels.index[-max(DAYS_OF_FILES) :])
+    yesterday = fault.theirs if fault.has_earlier_inputs else fault.ours
+    inputs = partial(_inputs, clean, yesterday, levels.index[-2])
+    earlier = EarlierRun("yesterday's check", rules, False, inputs, lambda: None)
+    days = pd.DatetimeIndex(levels.index[-max(each.days_of_files for each in conditions) :])
     if clean.bonds:
         rows = provider_files.everything(provider_files.bond_rows(theirs, days))
         rows = rows.assign(level=rows["date"].map(levels))
@@ -178,23 +192,19 @@ def _checks(
         rows = provider_files.fund_rows(theirs, days)
         rows = rows.assign(Level=rows["Date"].map(levels))
     with tempfile.TemporaryDirectory() as folder:
-        for count in counts:
-            path = Path(folder) / f"closing_{count}.csv"
-            rows[rows.iloc[:, 0].isin(days[-count:])].to_csv(path, index=False)
-            check = indexcore.check(clean.ticker, **given, constituents=path)
-            if check.status == "incomplete" and check.as_dict()["late_inputs"]:
-                return  # the check waits for the input and names it, so there is no break
-            yield count, check
-
-
-def _matches(
-    clean: Scene, data: Any, official: "pd.Series[float]", settings: Any, anchor: Any
-) -> bool:
-    """Without the diagnosis, which would take most of the benchmark's time."""
-    levels = Series("official", as_days(official.index), np.asarray(official, float))
-    done = calculated(with_settings(clean.definition, settings), data, levels, anchor=anchor)
-    found = aligned(done, levels)
-    return found.matches and bool(found.compared.size)
+        for known in conditions:
+            path = Path(folder) / "closing.csv"
+            rows[rows.iloc[:, 0].isin(days[-known.days_of_files :])].to_csv(path, index=False)
+            findings = check_levels(
+                rules,
+                data,
+                **asked(21 if known.has_history else 1),
+                earlier=earlier if known.has_history else None,
+                evidence=read_evidence(rules, path, None, None)[0],
+            )
+            if findings.status == "incomplete" and findings.reconciliation.late:
+                return
+            yield known, indexcore.Check(findings, None)
 
 
 def outcomes(seed: int, draws: int, only: str) -> Iterator[dict[str, Any]]:
@@ -207,8 +217,8 @@ def outcomes(seed: int, draws: int, only: str) -> Iterator[dict[str, Any]]:
         if not (fault := PLANTERS[kind](clean, random, pick(random, clean.days[_MARGIN:-5]))):
             continue
         try:
-            for days, check in _checks(clean, fault, anchored, DAYS_OF_FILES[: 1 + (draw == 0)]):
-                case = {"days of files": days, "fault": kind, "index": ticker, "anchored": anchored}
+            for known, check in _checks(clean, fault, anchored, CONDITIONS[: 1 if draw else None]):
+                case = {"known": str(known), "fault": kind, "index": ticker, "anchored": anchored}
                 yield case | _scored(clean, fault, check, case)
         except indexcore.InputError as error:
             print(f"Refused: {ticker}, {kind}, {fault.day:%Y-%m-%d}: {error}", flush=True)
@@ -300,8 +310,8 @@ def main(seed: int = 1, draws: int = 6, only: str = "") -> None:
     if not len(results := pd.DataFrame(found)):
         return
     counts = list(results.columns[results.columns.get_loc("breaks") :])
-    for days, rows in results.groupby("days of files", sort=False):
-        print(f"\nDays of files: {days}")
+    for known, rows in results.groupby("known", sort=False):
+        print(f"\n{known}")
         for key in ("fault", "index", "anchored"):
             print(rows.groupby(key, sort=False)[counts].sum().to_string(), end="\n\n")
         for part, whole in (("true cause leads", "breaks"), ("false", "explains")):

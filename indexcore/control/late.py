@@ -4,7 +4,11 @@ import datetime as dt
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import pandas as pd
+
 from indexcore.arrays import DAY, as_date, as_day
+from indexcore.bonds.business_days import is_holiday
+from indexcore.inputs.constituents.statements import ProviderFiles
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
 
@@ -71,6 +75,24 @@ def _carried(done: Calculation[Definition], day: dt.date) -> Iterator[LateInput]
             is_due = (day - entry.first).days <= rules.max_stale_days
             if is_due and as_day(data.tables[BOND_PRICES]["date"].max()) <= as_day(day):
                 yield LateInput(entry.subject, day, missing_since=entry.first)
+
+
+def will_never_come(done: Calculation[Definition], late: LateInput, files: ProviderFiles) -> bool:
+    """Whether it is the price of a bond whose market is closed, or which the provider lacks too."""
+    if not late.missing_since:
+        return False
+    bonds, prices = done.data.tables["bonds"], done.data.tables[BOND_PRICES]
+    days = pd.bdate_range(late.missing_since, late.affects).date
+    for currency in bonds["currency"][bonds["isin"] == late.subject]:
+        if all(is_holiday(day, currency) for day in days):
+            return True
+    for file in files.of("closing", "daily"):
+        own = (file.columns["id"] == late.subject) & (file.dates == as_day(late.affects))
+        theirs, error = (each[own] for each in file.values("price"))
+        ours = prices[prices["isin"] == late.subject].sort_values("date")["bid"].to_numpy()[-1:]
+        if ours.size and (abs(theirs - ours) <= error).any():
+            return True
+    return False
 
 
 def _in_use(done: Calculation[Definition], rate: str, day: dt.date) -> str:

@@ -15,7 +15,7 @@ from indexcore.control.anchoring import from_official_level
 from indexcore.control.constituents.evidence import Evidence
 from indexcore.control.diagnosis import diagnose
 from indexcore.control.findings import Cause, Findings, completeness
-from indexcore.control.late import LateInput, late_inputs
+from indexcore.control.late import LateInput, late_inputs, will_never_come
 from indexcore.control.reconcile import BREAK, Reconciliation, aligned, level_on
 from indexcore.control.repeated_file import repeated_file
 from indexcore.errors import InputError
@@ -54,7 +54,11 @@ class Verdict:
         """
         last = self.official.dates[-1:] if self.official.dates.size else self.history.days[-1:]
         late = late_inputs(self.history, self.history.end or as_date(last[0]))
-        if late and all(each.missing_since for each in late) and not self.awaits_every_bond:
+        if self.awaits_every_bond:
+            return late
+        files = (self.evidence or Evidence()).files
+        late = [each for each in late if not will_never_come(self.history, each, files)]
+        if late and all(each.missing_since for each in late):
             found = aligned(self.history, self.official, self.tolerance, ())
             found = adjusted(found, self.acceptances).found
             if as_day(late[0].affects) in found.days[~found.broken]:
@@ -93,7 +97,7 @@ class Verdict:
             done, official = (net[0].calculation, net[0].supplied) if net else (done, None)
         accepted = self._accepted_as_they_stand
         return compare_files(
-            done, official, self.evidence, self.tolerance, published=published, accepted=accepted
+            done, official, self.evidence, self.tolerance, self.late, published, accepted
         )
 
     @cached_property

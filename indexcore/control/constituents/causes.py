@@ -22,7 +22,7 @@ _KINDS = {
     "their-holiday": "holiday",
 }
 _TOO_SMALL = 0.1  # of a last digit, to have had a part in a gap
-_OF_EARLIER_DAYS = ("other-exposure", "other-volatility", "other-country-weight")
+OF_EARLIER_DAYS = ("other-exposure", "other-volatility", "other-country-weight")
 
 
 class Causes:
@@ -134,7 +134,7 @@ class Causes:
             )
         earlier = (
             "It follows from earlier values, so the provider's earlier files may show its root."
-            * (changes[0].code in _OF_EARLIER_DAYS)
+            * (changes[0].code in OF_EARLIER_DAYS)
         )
         removes = 1 - abs(1 - effect / self._gap) if self._gap else 0.0
         return self._cause(

@@ -11,7 +11,7 @@ import numpy as np
 
 from indexcore import progress
 from indexcore.arrays import DAY, Dates, as_date, as_day, as_days
-from indexcore.control.constituents.causes import Causes
+from indexcore.control.constituents.causes import OF_EARLIER_DAYS, Causes
 from indexcore.control.constituents.comparison import Comparison, FileCoverage, Given
 from indexcore.control.constituents.differences import (
     LEVEL,
@@ -30,7 +30,7 @@ from indexcore.control.constituents.second_source import SecondSource
 from indexcore.control.constituents.trials import Trial
 from indexcore.control.constituents.wording import field_name, phrase
 from indexcore.control.findings import Cause
-from indexcore.control.late import late_inputs
+from indexcore.control.late import LateInput, late_inputs
 from indexcore.english import counted, first_few
 from indexcore.formulas.rounding import round_half_away
 from indexcore.inputs.constituents.statements import Statement
@@ -87,10 +87,10 @@ def compare_files(
     done: Calculation[Any],
     official: Series | None,
     evidence: Evidence,
-    tolerance: float = 0.0,
-    *,
-    published: Series | None = None,
-    accepted: Collection[dt.date] = (),
+    tolerance: float,
+    late: Sequence[LateInput],
+    published: Series | None,
+    accepted: Collection[dt.date],
 ) -> Comparison:
     """`official` has the levels that can be judged. The files' own levels count too.
 
@@ -98,7 +98,7 @@ def compare_files(
     A difference of an `accepted` day is no break, but still accounts for its echoes.
     """
     progress.report("Comparing with the provider's files")
-    return _Comparing(done, official, published, evidence, tolerance).comparison(accepted)
+    return _Comparing(done, official, published, evidence, tolerance, late).comparison(accepted)
 
 
 class _Comparing:
@@ -109,7 +109,9 @@ class _Comparing:
         published: Series | None,
         evidence: Evidence,
         tolerance: float,
+        late: Sequence[LateInput],
     ) -> None:
+        self._late = late
         self._done, self._evidence, self._tolerance = done, evidence, tolerance
         self._official = official if official and official.dates.size else None
         self._is_net, self._published = published is not None, published or self._official
@@ -132,6 +134,8 @@ class _Comparing:
         daily = self._evidence.files.of("closing", "daily", "opening")
         last = max([self._done.days[-1], *(each.dates[-1] for each in daily)])
         late = late_inputs(self._done, as_date(last)) if daily else []
+        # Single bonds are awaited only if the verdict on the level waits for them.
+        late = [each for each in late if not each.missing_since or each in self._late]
         return as_day(min([each.affects for each in late], default=dt.date.max))
 
     def _statements(self) -> Iterator[Statement]:
@@ -227,7 +231,8 @@ class _Comparing:
         causes = causes + two if trial.broken.size else two + causes
 
         causes[:0] = [words.of_a_stale_file(e) for e in self._stale() if e not in accepted]
-        own, is_settled = rest.own_level(), is_closed
+        own = rest.own_level()
+        is_settled = is_closed and not (causes and causes[0].code in OF_EARLIER_DAYS)
         second = self._second_source()
         if second:
             differences = [

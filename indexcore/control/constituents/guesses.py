@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from indexcore.control.constituents.causes import OF_EARLIER_DAYS
 from indexcore.control.constituents.own_level import SEVERAL_LEVELS
 from indexcore.control.constituents.second_source import SecondSource
 from indexcore.control.constituents.trials import Trial, possible
@@ -13,6 +14,7 @@ from indexcore.errors import InputError
 from indexcore.methodologies.common.holdings import ProviderChange
 
 _OF_A_SETTING = ("parameter", "amendment")
+_OF_THE_LEVEL = ("own-level", "level-or-earlier")
 _ALL_OF_IT = 0.99
 _OF_OUR_VALUE = "our-"
 
@@ -57,9 +59,9 @@ class Witnesses:
 def with_guesses(
     shown: Sequence[Cause], guessed: Sequence[Cause], witnesses: Witnesses
 ) -> tuple[Cause, ...]:
-    """What the files show comes first, unless it is only that a level does not follow from them."""
+    """What the files show comes first, unless it is only a level, or an echo of earlier days."""
     named = {(each.subject, each.since) for each in shown if each.subject}
-    has_level = any(each.code in ("own-level", "level-or-earlier") for each in shown)
+    has_level = any(each.code in _OF_THE_LEVEL for each in shown)
     kept = [
         each
         for each in guessed
@@ -67,13 +69,19 @@ def with_guesses(
         and not (has_level and (each.needed or each.kind in ("unknown", "official")))
         and not witnesses.rule_out(each)
     ]
-    is_only_the_level = has_level and shown[0].code in ("own-level", "level-or-earlier")
+    first = shown[0].code if shown else None
     # A gap that is older than the files leaves a cause that fits several levels as the best lead.
-    is_older = has_level and shown[0].code == "level-or-earlier"
-    is_older = is_older and len(witnesses.trial.broken) >= SEVERAL_LEVELS
+    is_older = first == "level-or-earlier" and len(witnesses.trial.broken) >= SEVERAL_LEVELS
     leading = [
         each
         for each in kept
-        if (each.explains and is_only_the_level) or (is_older and each.removes >= _ALL_OF_IT)
+        if (
+            each.explains
+            and first in (*_OF_THE_LEVEL, *OF_EARLIER_DAYS)
+            and each.kind != "official"
+        )
+        or (is_older and each.removes >= _ALL_OF_IT)
     ]
+    if any(each.explains for each in shown):
+        return (*leading, *shown)
     return (*leading, *shown, *(each for each in kept if each not in leading))

@@ -335,3 +335,24 @@ def test_a_day_of_zeros_is_a_break(thirty, column):
     file = thirty[["date", "isin", column]].copy()
     file.loc[file["date"] == BOND_DAY, column] = 0
     assert check("SOLERPTR", bonds(), file).first_break == BOND_DAY.date()
+
+
+def unpriced(data, isin):
+    prices = data["prices"]
+    return {**data, "prices": prices[(prices["isin"] != isin) | (prices["date"] != BOND_DAY)]}
+
+
+@pytest.mark.slow
+def test_a_bond_that_did_not_trade_holds_back_neither_the_file_nor_another_cause(rows):
+    ours, wrong = unpriced(bonds(), one_of(rows, "IT")["isin"]), one_of(rows, "US")["isin"]
+    assert check("SOLGGDP", ours, closing("SOLGGDP", ours)).status == "match"
+    outcome = check("SOLGGDP", ours, closing("SOLGGDP", sides.with_bid(ours, wrong, BOND_DAY, 2.0)))
+    assert (outcome.status, found(outcome)) == ("break", [(wrong, "price")])
+
+
+@pytest.mark.slow
+def test_a_price_that_the_provider_has_and_we_lack_is_awaited(rows):
+    isin = one_of(rows, "US")["isin"]
+    theirs = closing("SOLGGDP", sides.with_bid(bonds(), isin, BOND_DAY, 2.0))
+    said = check("SOLGGDP", unpriced(bonds(), isin), theirs).as_dict()
+    assert (said["status"], said["late_inputs"][0]["input"]) == ("incomplete", isin)

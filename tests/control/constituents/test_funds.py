@@ -272,3 +272,16 @@ def test_yesterdays_file_does_not_complete_the_check_of_todays_level():
     outcome = check("SFIFOC", funds("SFIFOC"), rows.head(1), official=official)
     assert outcome.status == "incomplete"
     assert outcome.as_dict()["no_file"] == f"{official.index[-1]:%Y-%m-%d}"
+
+
+@pytest.mark.slow
+def test_a_revised_price_leads_although_todays_file_shows_only_the_exposure(tmp_path):
+    yesterday, (revised, day) = funds("SFIFOC"), with_nav("SFIFOC", 5, 1.1)
+    book = indexcore.calculate("SFIFOC", yesterday).save(tmp_path / "book.xlsx").path
+    theirs = fund_file("SFIFOC", yesterday, 2)
+    anchor = theirs["Date"].iloc[0].date()
+    theirs.to_csv(tmp_path / "closing.csv", index=False)
+    outcome = indexcore.check(book, revised, constituents=tmp_path / "closing.csv", anchor=anchor)
+    first, second, *_ = outcome.causes
+    assert (first.code, first.subject, first.since) == ("revised-input", FUND, str(day.date()))
+    assert (first.theirs, second.code) == (yesterday[FUND][day], "other-exposure")
