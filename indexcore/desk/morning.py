@@ -9,6 +9,7 @@ from indexcore import progress
 from indexcore.control.shared_input import FEWEST_INDICES
 from indexcore.desk import recording, upgrading, workers
 from indexcore.desk.checked import Checked, check_index, described
+from indexcore.desk.checking.case import Case
 from indexcore.desk.checking.outcome import Outcome, tally
 from indexcore.desk.decisions.four_eyes import desk_setup
 from indexcore.desk.desk_file import DeskFile
@@ -48,10 +49,8 @@ def run_morning(
         latest = max((case.day for case in cases.values()), default=day or dt.date.today())
         schedules = {entry: case.schedule for entry, case in cases.items()}
         accounts = before_a_change(journal, read_accounts(journal), schedules, latest)
-        number, tasks = (
-            journal.last_run() + 1,
-            _with_accounts(desk, journal, tasks, accounts, latest),
-        )
+        number = journal.last_run() + 1
+        tasks = _with_accounts(desk, journal, tasks, cases, accounts, latest)
         checked = _check_all(Share(desk.folder, number, tasks), journal, processes)
         outcomes = [each.outcome for each in checked]
         journal.add({"results": [each.result for each in checked]})
@@ -86,12 +85,12 @@ def _with_accounts(
     desk: DeskFile,
     journal: JournalFile,
     tasks: Sequence[Task],
+    cases: Mapping[str, Case],
     accounts: Mapping[str, EntryAccount],
     day: dt.date,
 ) -> list[Task]:
     """Reviews the set-up, and gives each task what its index owes."""
     peers = Counter(task.data.source for task in tasks)
-    cases = {task.entry: task.case for task in tasks if task.case}
     waiting = review(
         journal,
         {THE_DESK: desk_setup(desk)} | {task.entry: task.setup for task in tasks if task.setup},

@@ -7,7 +7,7 @@ import pytest
 
 from indexcore import InputError
 from indexcore.methodologies import catalogue
-from indexcore.methodologies.common.parameters import with_amendment, with_settings
+from indexcore.methodologies.common.parameters import with_settings
 
 TWO = """
 [[amendments]]
@@ -61,7 +61,7 @@ def test_a_setting_names_the_period_that_it_changes(variant):
     assert fees(with_settings(index, {"amendments.1.fee": "3%"})) == [0.02, 0.03, 0.03]
     assert fees(with_settings(index, {"amendments.1.from": "2023-01-02"})) == [0.02, 0.02, 0.015]
     assert fees(with_settings(index, {"amendments.1.from": ""})) == [0.02, 0.02]
-    assert fees(with_amendment(index, dt.date(2022, 1, 3), {"fee": 0})) == [0.02, 0.015, 0]
+    assert fees(with_settings(index, {"fee@2022-01-03": 0})) == [0.02, 0.015, 0]
     with pytest.raises(InputError, match="no amendment 3"):
         with_settings(index, {"amendments.3.fee": "3%"})
 
@@ -107,7 +107,7 @@ def test_a_faulty_amendment_is_named(variant, text, message):
 
 def test_settings_can_give_a_rate_its_successor(variant):
     changes = {"rate.successor.id": "ESTR", "rate.successor.spread": "0.1"}
-    index = with_amendment(variant(""), dt.date(2024, 1, 2), changes)
+    index = with_settings(variant(""), {f"{name}@2024-01-02": v for name, v in changes.items()})
     before, after = (rules.rate.successor for rules in index.periods())
     assert (before, after.id, after.spread) == (None, "ESTR", 0.1)
 

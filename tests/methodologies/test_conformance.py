@@ -14,7 +14,7 @@ from indexcore import InputError
 from indexcore.control.performance import attribution
 from indexcore.inputs.loading import load
 from indexcore.methodologies import catalogue
-from indexcore.methodologies.common.parameters import parameters, with_amendment, with_settings
+from indexcore.methodologies.common.parameters import parameters, with_settings
 from indexcore.methodologies.registry import METHODOLOGIES, dependence_of, methodology_of
 from tests.methodologies import participation
 
@@ -144,7 +144,8 @@ def test_an_amendment_leaves_earlier_levels_alone(index):
     numbers = [p for p in parameters(rules) if p.name in rules.AMENDABLE and not p.choices]
     changes = {p.name: p.value * 1.05 for p in numbers if isinstance(p.value, float) and p.value}
     changes |= {p.name: p.value + 1 for p in numbers if type(p.value) is int}
-    done = catalogue.calculate(with_amendment(rules, index.middle, changes), index.data)
+    amended = with_settings(rules, {f"{name}@{index.middle}": v for name, v in changes.items()})
+    done = catalogue.calculate(amended, index.data)
     before = index.done.days < np.datetime64(index.middle)
     assert done.unrounded[before] == pytest.approx(index.done.unrounded[before], rel=1e-13)
     assert "amended" in [each.code for each in done.log]

@@ -13,6 +13,7 @@ from indexcore import progress
 from indexcore.arrays import DAY, Dates, as_date, as_day, as_days
 from indexcore.control.constituents.causes import OF_EARLIER_DAYS, Causes
 from indexcore.control.constituents.comparison import Comparison, FileCoverage, Given
+from indexcore.control.constituents.data_log import log_of, not_compared
 from indexcore.control.constituents.differences import (
     LEVEL,
     PRO_FORMA,
@@ -28,59 +29,17 @@ from indexcore.control.constituents.own_level import Rest
 from indexcore.control.constituents.roots import roots
 from indexcore.control.constituents.second_source import SecondSource
 from indexcore.control.constituents.trials import Trial
-from indexcore.control.constituents.wording import field_name, phrase
+from indexcore.control.constituents.wording import phrase
 from indexcore.control.findings import Cause
 from indexcore.control.late import LateInput, late_inputs
-from indexcore.english import counted, first_few
 from indexcore.formulas.rounding import round_half_away
 from indexcore.inputs.constituents.statements import Statement
 from indexcore.inputs.model import Series
-from indexcore.log import LogEntry, Notice
+from indexcore.log import LogEntry
 from indexcore.methodologies import catalogue
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.holdings import MEMBERSHIP, Holdings
 from indexcore.methodologies.registry import methodology_of
-
-_SUBJECT = "Constituents"
-_FORM = Notice("form-of-a-field", "assumed", "The values show that the {field} is {form}.")
-_NOT_COMPARABLE = Notice(
-    "field-not-compared",
-    "ignored",
-    "The {field} is not compared, because this calculation has no value that it could be.",
-)
-_BLANK = Notice(
-    "blank-values",
-    "ignored",
-    lambda field, count: (
-        f"The {field} is blank in {counted(count, 'row')}, and not compared there."
-    ),
-    warning=True,
-)
-_FEW_DECIMALS = Notice(
-    "level-too-coarse",
-    "ignored",
-    "The files' levels have fewer decimals than the index publishes, so they are not compared.",
-    warning=True,
-)
-_OPENING_LEVEL = Notice("opening-level", "ignored", "The level in an opening file is not compared.")
-_MOMENTS = {
-    "open": "has the values of the close before, so it is read as an opening file. If it is meant "
-    "to be the closing one, it is stale",
-    "after-close": "has that day's closing values with the next day's holdings",
-    "selected": "is a pro-forma that leaves out the events since the selection",
-}
-_OTHER_MOMENT = Notice(
-    "other-moment",
-    "assumed",
-    lambda moment, days: f"The file of {first_few(days, 5)} {_MOMENTS[moment]}.",
-)
-_OUTSIDE = Notice(
-    "days-not-compared",
-    "ignored",
-    lambda days: (
-        f"The files of {first_few(days, 5)} are of no day of this check, and not compared."
-    ),
-)
 
 
 def compare_files(
@@ -257,7 +216,7 @@ class _Comparing:
             key=lambda e: (e.side == SECOND_SOURCE, -abs(e.effect), -abs(e.largest_effect or 0))
         )
 
-        self._note(last)
+        self._log += log_of(trial, last, self._evidence.files)
         compared = {each.date for each in trial.tally.covered if each.side != PRO_FORMA}
         official = self._official.dates if self._official else as_days([])
         only_here = rest.broken if rest.pinned else np.setdiff1d(trial.broken, official)
@@ -401,8 +360,7 @@ class _Comparing:
                 set(days[later]) if not done.end else set(days[later & (days <= as_day(done.end))])
             )
             if (unused := days[~np.isin(days, as_days(sorted(late)))]).size:
-                entry = _OUTSIDE.about(_SUBJECT, days=tuple(unused.tolist()))
-                self._log.append(replace(entry, warning=not (known or late)))
+                self._log.append(not_compared(unused.tolist(), warning=not (known or late)))
         return tuple(map(as_date, sorted(late)))
 
     def _lacking(self) -> dt.date | None:
@@ -416,35 +374,6 @@ class _Comparing:
         judged = np.intersect1d(official, self._done.days)
         newest = max(each.dates[-1] for each in daily)
         return as_date(judged[-1]) if len(judged) and judged[-1] > newest else None
-
-    def _note(self, last: Trial) -> None:
-        names = self._holdings.NAMES
-        for name, form in last.tally.forms:
-            self._log.append(
-                _FORM.about(_SUBJECT, field=field_name(names.get(name, name)), form=form)
-            )
-        for name in sorted(
-            last.tally.unknown - {f for each in last.tally.covered for f in each.fields}
-        ):
-            self._log.append(
-                _NOT_COMPARABLE.about(_SUBJECT, field=field_name(names.get(name, name)))
-            )
-        for name, count in self._trial.tally.blank.items():
-            self._log.append(
-                _BLANK.about(_SUBJECT, field=field_name(names.get(name, name)), count=count)
-            )
-        files = self._evidence.files
-        if files.levels(0) and not files.levels(self._done.definition.decimals):
-            self._log.append(_FEW_DECIMALS.about(_SUBJECT))
-        if any("level" in each.fields for each in files.of("opening")):
-            self._log.append(_OPENING_LEVEL.about(_SUBJECT))
-        unusual = [
-            each for each in self._trial.tally.covered if each.moment != MOMENTS[each.side][0]
-        ]
-        for moment in dict.fromkeys(each.moment for each in unusual):
-            days = tuple(as_date(each.date) for each in unusual if each.moment == moment)
-            entry = _OTHER_MOMENT.about(_SUBJECT, moment=moment, days=days)
-            self._log.append(replace(entry, warning=moment == "open"))
 
     @staticmethod
     def _given(rest: Rest) -> Given | None:

@@ -67,10 +67,10 @@ def settle(
     changed = [each for each in now if known.get(each.number) != each]
     changed.sort(key=lambda each: each.date)
     changed += [mended for each in doubts for mended in each.mended]
-    if any(each.doubts for each in doubts):
-        changed += new_doubts(doubts, read_exceptions(journal, only_open=False))
-    if seconded := [record for each in doubts for record in each.seconded]:
-        changed += unknown(seconded, read_exceptions(journal, only_open=False))
+    seconded = [record for each in doubts for record in each.seconded]
+    if seconded or any(each.doubts for each in doubts):
+        every = read_exceptions(journal, only_open=False)
+        changed += [*new_doubts(doubts, every), *unknown(seconded, every)]
     record(journal, journal.last_run() + 1, changed)
     coverage = {entry: each.coverage.as_json() for entry, each in after.items() if each.coverage}
     write_state(journal, "coverage", coverage)

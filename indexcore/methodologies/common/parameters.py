@@ -191,11 +191,6 @@ def with_settings(definition: D, settings: Mapping[str, Any]) -> D:
     return _with_typed_amendments(done)
 
 
-def with_amendment(definition: D, since: dt.date, changes: Mapping[str, Any]) -> D:
-    """A validated copy in which `changes` hold for the return into `since`, and from then on."""
-    return with_settings(definition, {f"{name}@{since}": value for name, value in changes.items()})
-
-
 def without_unused(
     model: type[Definition], content: Mapping[str, Any], own: Collection[str]
 ) -> dict[str, Any]:
