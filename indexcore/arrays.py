@@ -30,9 +30,13 @@ def as_days(days: Any) -> Dates:
     return np.asarray(days, dtype="datetime64[D]")
 
 
+def among(days: Dates, others: Dates) -> Flags:
+    """`np.isin` for days. As integers, this is many times faster."""
+    return np.isin(days.astype(np.int64), others.astype(np.int64))
+
+
 def without(days: Dates, others: Dates) -> Dates:
-    """The `days` that are not among `others`. As integers, this is many times faster."""
-    return days[~np.isin(days.astype(np.int64), others.astype(np.int64))]
+    return days[~among(days, others)]
 
 
 def days_between(days: Dates) -> Floats:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from indexcore.arrays import DAY, Dates, Flags, Floats, Integers, as_date, as_day, without
+from indexcore.arrays import DAY, Dates, Flags, Floats, Integers, among, as_date, as_day, without
 from indexcore.control.late import LateInput
 from indexcore.control.narrowing import narrowed, possible_levels
 from indexcore.errors import InputError
@@ -131,13 +131,13 @@ class Reconciliation:
         if done.end:
             asked = np.array([calendar.shift(as_day(done.end) + DAY, -1)])
         elif isinstance(supplied, OfficialLevels):
-            blank = supplied.blank[np.isin(supplied.blank, done.days)]
+            blank = supplied.blank[among(supplied.blank, done.days)]
             asked = np.union1d(supplied.marked[calendar.is_open(supplied.marked)], blank)
         else:
             return self.days[:0]
         # A day that the history skips has no level to wait for, once either side goes on after it.
         passed = asked < np.append(supplied.dates, done.days[-1]).max()
-        skipped = ~np.isin(asked, done.days) & passed & _can_be_judged(asked, self.late)
+        skipped = ~among(asked, done.days) & passed & _can_be_judged(asked, self.late)
         return without(asked[~skipped], supplied.dates)
 
     @property

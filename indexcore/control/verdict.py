@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 import numpy as np
 
-from indexcore.arrays import DAY, Dates, as_date, as_day, as_days, without
+from indexcore.arrays import DAY, Dates, among, as_date, as_day, as_days, without
 from indexcore.control.accepted.following import Acceptance, AdjustedReconciliation, adjusted
 from indexcore.control.anchoring import from_official_level
 from indexcore.control.constituents.evidence import Evidence
@@ -185,7 +185,7 @@ class Verdict:
         days = rules.calendar().days(max(first, rules.start_date), last)
         until = min([as_day(last) + DAY, *(as_day(each.affects) for each in self.late)])
         passed = days <= official[-1] if official.size else False
-        skipped = (days > done[0]) & (days < until) & ~np.isin(days, done) & passed
+        skipped = (days > done[0]) & (days < until) & ~among(days, done) & passed
         return as_days(days[~skipped])
 
     def findings(self) -> Findings:
