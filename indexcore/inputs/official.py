@@ -1,5 +1,6 @@
 """The official levels of an index, to check a calculation against."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -33,6 +34,13 @@ _OWN_OUTPUT = Notice(
     "suspect",
     "These levels seem to be indexcore's own output, so a match confirms nothing. Check against "
     "the provider's levels.",
+    warning=True,
+)
+_LEFT_OUT = Notice(
+    "levels-left-out",
+    "ignored",
+    "No official level is taken from {files}. If that is a correction, give it the name of the "
+    "file that it corrects, with _v2 or _corrected at the end.",
     warning=True,
 )
 
@@ -109,7 +117,19 @@ def _of_this_index(given: GivenData, wanted: Wanted) -> list[Sheet]:
             f"{first_few([downloads[name][-1].origin.name for name in plain], 5)}. Give its file, "
             "or a pattern of its files."
         )
-    return [sheet for name in sorted(own) or plain for sheet in downloads[name]]
+    taken = sorted(own) or plain
+    # A provider's correction can come under any name, so a likely one is never passed in silence.
+    named = re.compile(rf"(?i)(?<![a-z0-9]){re.escape(wanted.name)}(?![a-z0-9])")
+    is_its_folder = bool(given.folder and named.search(given.folder.name))
+    left_out = [
+        sheets[-1].origin.name
+        for name, sheets in downloads.items()
+        if name not in taken
+        if is_its_folder or name in plain or named.search(sheets[-1].origin.label)
+    ]
+    if taken and left_out:
+        given.log.append(_LEFT_OUT.about(wanted.name, files=first_few(left_out, 5)))
+    return [sheet for name in taken for sheet in downloads[name]]
 
 
 def _is_plain(sheet: Sheet, given: GivenData) -> bool:

@@ -2,6 +2,8 @@ import pandas as pd
 import pytest
 
 from indexcore.errors import InputError
+from indexcore.inputs.loading import load
+from indexcore.inputs.model import Needs, SeriesNeed
 from indexcore.inputs.official import OFFICIAL, read_official
 from tests.inputs.helpers import as_dict, follow, workbook, write
 
@@ -53,3 +55,36 @@ def test_our_workbooks(tmp_path):
     assert levels(workbook(path, {**sheets, "Inputs official": [header, [DAY, 7]]})) == {DAY: 7}
     with pytest.raises(InputError, match="no rows with a date"):
         levels(workbook(path, {**sheets, "Inputs official": [header, ["Monday", 7]]}))
+
+
+def in_a_folder(tmp_path, other):
+    (folder := tmp_path / "SOLERP").mkdir()
+    (folder / "SOLERP_20240115.csv").write_text(f"date,level\n{DAY},1000.5\n", "utf-8")
+    (folder / other).write_text(f"date,level\n{DAY},1002.5\n", "utf-8")
+    return folder
+
+
+@pytest.mark.parametrize("ending", ["_corrected", " (restated)", "-Correction", "_v2_revised"])
+def test_a_file_that_is_named_as_a_correction_is_a_later_edition(tmp_path, ending):
+    assert levels(in_a_folder(tmp_path, f"SOLERP_20240115{ending}.csv")) == {DAY: 1002.5}
+
+
+def test_a_correction_that_has_no_place_in_the_order_must_agree(tmp_path):
+    with pytest.raises(InputError, match="SOLERP_restated"):
+        levels(in_a_folder(tmp_path, "SOLERP_restated.csv"))
+
+
+@pytest.mark.parametrize("other", ["correction.csv", "SOLERP_20240115_take two.csv", "mail.csv"])
+def test_levels_that_are_left_out_of_an_indexs_folder_get_a_warning(tmp_path, other):
+    log = read_official(in_a_folder(tmp_path, other), "SOLERP").log
+    assert [(e.warning, e.facts["files"]) for e in log if e.code == "levels-left-out"] == [
+        (True, other)
+    ]
+
+
+def test_a_correction_that_an_entry_shuts_out_gets_a_warning(tmp_path):
+    for name, nav in (("nav.csv", 10.5), ("nav_corrected.csv", 10.6)):
+        (tmp_path / name).write_text(f"date,close\n{DAY},{nav}\n", "utf-8")
+    (tmp_path / "sources.toml").write_text('[series]\nFUND = { file = "nav.csv" }\n', "utf-8")
+    log = load(tmp_path, Needs((SeriesNeed("FUND", "price"),))).log
+    assert [each.code for each in log if each.warning] == ["correction-left-out"]

@@ -28,6 +28,9 @@ _COPY = r" ?\([0-9]+\)$"  # as a browser numbers a second download
 _AFTER = rf"(?i)(?:^|[ _-]+)(?:{_PERIOD})$|(?<=[a-z]{{3}})(?:{_DAY})$"
 _BEFORE = rf"(?i)^(?:{_DAY}|{_YEAR}(?:[-_]?[01][0-9])?)[ _-]+"
 _VERSION = re.compile(r"(?i)[ _.-]+(?:v|ver|version|rev)[ _.]?([0-9]{1,3}(?:\.[0-9]+)*)(?=$|[ _-])")
+_CORRECTED = re.compile(
+    r"(?i)(?:^|[ _.-]+)\(?(corr|correct(ed|ion)|restate(d|ment)|revised|amended)\)?(?=$|[ _-])"
+)
 _PADDING = re.compile(  # what vendors and users put around a series' name
     r"(?i)(?<![^\W_])(hist|history|histori(cal|sche|ques?)|data|daten|données|daily|eod|download"
     r"|export|chart|official|closing|(price|quote|level|nav|rate|value|close|fixing)s?|indices)"
@@ -35,10 +38,14 @@ _PADDING = re.compile(  # what vendors and users put around a series' name
 )
 
 
+def _without_version(name: str) -> str:
+    return _CORRECTED.sub("", _VERSION.sub("", re.sub(_COPY, "", name)))
+
+
 @lru_cache(maxsize=16_384)
 def without_edition(name: str) -> str:
     """`prices` for prices_2024-01, 20240115_prices, prices_v2 and prices (1). "" for a date."""
-    name = _VERSION.sub("", re.sub(_COPY, "", name))
+    name = _without_version(name)
     if not re.search("19|20", name):
         return name
     return _VERSION.sub("", re.sub(_BEFORE, "", re.sub(_AFTER, "", name)))
@@ -89,7 +96,8 @@ def is_same_day(one: str, other: str) -> bool:
 
 def version_in(name: str) -> tuple[int, ...]:
     found = _VERSION.search(re.sub(_COPY, "", name))
-    return tuple(map(int, found[1].split("."))) if found else (1,)
+    number = tuple(map(int, found[1].split("."))) if found else (1,)
+    return (*number, 1) if _CORRECTED.search(name) else number
 
 
 def periods_in(name: str) -> tuple[Period, Period]:
@@ -97,7 +105,7 @@ def periods_in(name: str) -> tuple[Period, Period]:
 
     Of a range of days, this is the last.
     """
-    name = _VERSION.sub("", re.sub(_COPY, "", name))
+    name = _without_version(name)
     if days := list(_DAYS.finditer(name)):
         time = re.fullmatch(r"[-_T ]([-_.0-9]+)", name[days[-1].end() :])
         later = (int(re.sub("[-_.]", "", time[1]) or 0),) if time else ()

@@ -13,6 +13,7 @@ from indexcore.arrays import Dates, as_date
 from indexcore.english import counted, first_few
 from indexcore.errors import InputError
 from indexcore.inputs.contents import Contents, may_hold_data
+from indexcore.inputs.editions import is_later
 from indexcore.inputs.formats.file_kinds import stem
 from indexcore.inputs.formats.sheet import Origin, Sheet
 from indexcore.inputs.given_data import NOT_READ
@@ -53,6 +54,13 @@ _NO_MORE = Notice(
     "other-source",
     "ignored",
     "{file} holds this series too, but has no further dates, and is not used.",
+)
+_CORRECTS = Notice(
+    "correction-left-out",
+    "ignored",
+    "{file} is a later edition with other values, but is not used. To use it, add it to this "
+    "series' file in sources.toml.",
+    warning=True,
 )
 _FURTHER_DATES = Notice(
     "further-dates",
@@ -163,10 +171,16 @@ class LeftOut:
                 self.log.append(_FAULTY.about(series.id, file=str(place.origin), reason=str(error)))
                 continue
             days = part.days
+            is_correction = any(is_later(place.origin.label, each.label) for each in own)
             if part.monthly and self.need.kind != "price" and not is_monthly(series.dates):
                 self.log.append(self.monthly(part))
             elif (lacking := np.setdiff1d(days, series.dates)).size:
                 adding[place.origin] = lacking
+            elif (
+                is_correction
+                and (part.values != series.values[series.dates.searchsorted(days)]).any()
+            ):
+                self.log.append(_CORRECTS.about(series.id, file=str(place.origin)))
             elif days.size:
                 self.log.append(_NO_MORE.about(series.id, file=str(place.origin)))
         if adding:
