@@ -206,5 +206,7 @@ def test_the_oversight_report_covers_a_period(small, tmp_path, keys, run):
     assert ages == [("missing-level", "matched", 2), ("break", "accepted", 0), ("break", "open", 0)]
     assert [row[1] for row in rows(out, "Summary")[:4]] == [3, 3, 1, 1]
     assert rows(out, "Days")[0][6:8] == ("A", "B")
+    stated = str(list(openpyxl.load_workbook(out)["Sign-off"].values))
+    assert all(fact in stated for fact in ("Still open", "Accepted", "Not signed off"))
     assert indexcore.verify(out).passed
     assert indexcore.oversight(small.folder, WED, WED).as_dict()["levels"]["later"] == 2

@@ -97,6 +97,10 @@ def _ordered(lines: list[OpenLine]) -> list[OpenLine]:
 def _line(standing: Standing, group: Sequence[ExceptionRecord]) -> OpenLine:
     first = group[0]
     said = [first.summary]
+    if first.kind == "break" and any(
+        e.date == first.date and e.summary != first.summary for e in group
+    ):
+        said.append("That is for the first index, and the others' values may differ.")
     if later := sorted({each.date for each in group} - {first.date}):
         said.append(f"The same holds for {first_few(later, _NAMED)}.")
     if len(group) > 1 and first.id:

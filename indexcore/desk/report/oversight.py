@@ -13,7 +13,7 @@ from indexcore.english import counted, first_few
 from indexcore.spreadsheet.cells import Formula, fit_row, put, set_widths
 from indexcore.spreadsheet.style import COUNT, align
 from indexcore.spreadsheet.writer import HEADING_ROW, Writer, empty_book
-from indexcore.workbook.pages.sign_off import SIMULATED_DATA, write_sign_off
+from indexcore.workbook.pages.sign_off import SIMULATED_DATA, MaterialFact, write_sign_off
 from indexcore.workbook.pages.stamp import write_stamp
 from indexcore.workbook.sealed import Finished, sealed_book
 
@@ -39,8 +39,24 @@ def oversight_book(period: OversightPeriod) -> Finished:
     items = [(sheets.FORMAT_ITEM, sheets.OVERSIGHT_FORMAT, None)]
     items += [("Period", period.first, period.last)]  # type: ignore[list-item]
     write_stamp(writer, "Versions, and the period.", sheets.OVERSIGHT, items, {})
-    write_sign_off(writer, [SIMULATED_DATA] * period.simulated)
+    write_sign_off(writer, _facts(period))
     return sealed_book(writer, title)
+
+
+def _facts(period: OversightPeriod) -> list[MaterialFact]:
+    states = [each.state for each in period.standing.exceptions]
+    counts = {
+        ("Still open", "exception"): states.count("open"),
+        ("Accepted", "exception"): states.count("accepted"),
+        ("Overrides", "decision"): sum(each.action == "override" for each in period.decisions),
+        ("Revisions", "value"): len(period.revisions),
+        ("Not signed off", "day"): sum(bool(each.lacks) for each in period.days),
+    }
+    return [SIMULATED_DATA] * period.simulated + [
+        MaterialFact(label, f"The period has {counted(count, noun)} of this kind.")
+        for (label, noun), count in counts.items()
+        if count
+    ]
 
 
 def _summary(sheet: Worksheet, period: OversightPeriod) -> None:
