@@ -20,7 +20,6 @@ from indexcore.control.diagnosis.hypotheses import hypotheses
 from indexcore.control.diagnosis.hypotheses.day_inputs import DayInputs
 from indexcore.control.diagnosis.hypotheses.revisions import REVISED, Revisions, described
 from indexcore.control.diagnosis.hypotheses.whole_history import WholeHistory
-from indexcore.control.diagnosis.hypothesis import UNCONFIRMED
 from indexcore.control.diagnosis.implied_exposure import remark
 from indexcore.control.diagnosis.open_answer import level_or_input
 from indexcore.control.diagnosis.refining import with_tested_range
@@ -140,7 +139,9 @@ def _with_a_cause(examined: _Examined, wording: CauseWording) -> Iterator[Cause]
         yield level_or_input(found, examined.inputs, removes)
         return
     yield (named := wording.named(found, cause))
-    is_untested = situation.target.kind == "single" and cause.hypothesis.reservation is UNCONFIRMED
+    is_untested = (
+        situation.stands_alone and cause.fitted_values and cause.hypothesis.kind != "parameter"
+    )
     if (situation.is_newest or is_untested) and not named.explains:
         yield level_or_input(found.without(cause), examined.inputs, removes)
 

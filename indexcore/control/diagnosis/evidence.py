@@ -43,18 +43,17 @@ def leading(search: Search) -> TriedHypothesis | None:
 
 
 def _leads(search: Search, result: TriedHypothesis) -> bool:
-    situation, prior_class = search.situation, result.hypothesis.prior_class
-    if prior_class == "doubtful":
+    situation, hypothesis = search.situation, result.hypothesis
+    is_doubtful, is_rare = (hypothesis.prior_class == each for each in ("doubtful", "rare"))
+    if is_doubtful and hypothesis.prior >= priors.SLIGHT_DOUBT:
         return result.probability > search.unknown
-    support, is_rare = Support(situation, result), prior_class == "rare"
+    support = Support(situation, result)
     is_overfitted = support.levels + support.has_a_missing_level <= support.choices
     # With no level before it, the newest may be off for a reason that is years old.
-    is_one_return = situation.is_newest and (
-        situation.target.at or not result.hypothesis.throughout
-    )
-    if is_overfitted and (is_one_return or is_rare):
+    is_one_return = situation.is_newest and (situation.target.at or not hypothesis.throughout)
+    if is_overfitted and not is_doubtful and (is_one_return or is_rare):
         return False
     # For a single level there is the open answer, which names all that fit and misleads nobody.
-    if is_rare or (situation.stands_alone and prior_class != "guess"):
+    if is_rare or (situation.stands_alone and hypothesis.prior_class != "guess"):
         return result.probability >= _LIKELY
     return result.probability > search.unknown

@@ -42,7 +42,7 @@ def level_or_input(
     kind, what = "official", discrepancy("level-or-input", **levels)
     if search.unknown <= 1 - BEYOND_DOUBT and not (newest or situation.stands_alone):
         kind, what = "series", discrepancy("some-input", days=day)
-    needs = sorted(inputs.all, key=lambda each: _implausibility(each, target))
+    needs = sorted(_not_ruled_out(search, inputs), key=lambda each: _implausibility(each, target))
     ties = [e.what for e in search.resolving if not (e.fitted_values or _is_unreported(e))]
     estimates = [
         e.what for e in search.plausible if e.fitted_values and e.hypothesis.prior_class != "guess"
@@ -85,6 +85,14 @@ def _only_the_level_fits(search: Search) -> bool:
         # Another fault may hide the later effects of a stale value that gives this very level.
         and all(each.fitted_values for each in search.resolving)
     )
+
+
+def _not_ruled_out(search: Search, inputs: DayInputs) -> list[Input]:
+    """Another rate or exchange rate of a fund index would have moved the later levels too."""
+    situation, fitting = search.situation, {each.group for each in search.resolving}
+    if situation.is_newest or inputs.bonds or situation.target.is_near_rounding_noise:
+        return inputs.all
+    return [e for e in inputs.all if e.kind == "price" or (e.name, e.days[e.at]) in fitting]
 
 
 def _is_unreported(result: TriedHypothesis) -> bool:
@@ -139,7 +147,7 @@ def _needs_in_words(inputs: Sequence[Input], target: Break) -> Iterator[str]:
     if rest := len(possible) - len(named):
         yield f"The other {counted(rest, 'input')} that could give it are listed by --json."
     if impossible := [each.name for each in inputs if each not in possible]:
-        yield f"No value of {first_few(impossible, 3)} would give it."
+        yield f"No plausible value of {first_few(impossible, 3)} would give it."
 
 
 def _need_in_words(each: Input, target: Break) -> str:

@@ -75,6 +75,9 @@ def stretch(found: Reconciliation, breaks: Sequence[Break], search: Search | Non
     if first.at == 0 and found.rows[0]:
         code, predicate = "older-gap", f"puts that level {gap} the replica's"
         more = "Earlier official levels will show its origin."
+        if later := [each for each in differing if each is not first]:
+            count = counted(len(later), "later day")
+            more = f"The returns differ too, on {count} up to {later[-1].day}. {more}"
     elif _has_candidates(breaks, search):
         code, predicate = "open-gap", "is still open"
         more = (

@@ -1,5 +1,6 @@
 """Decides whether a change "explains" its break or only "fits" it, and words the cause."""
 
+import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ from indexcore.english import counted
 
 _WORTH_NAMING = 0.01  # of the named cause's probability
 _TELLING_LEVELS = 20  # for a gap that is older than all of them
+_ADJACENT = dt.timedelta(4)
 _MOST_LEFT = 0.2  # of the levels
 
 
@@ -116,6 +118,10 @@ class CauseWording:
             is_ours = result.fitted_values and hypothesis.prior_class == "doubtful"
             step = "Look up the true value, or wait" if is_ours else "Wait"
             yield Reservation(f"{levels} cannot prove it", f"{step} for the next levels.")
+        others = (each.change.first for each in self.accepted if each is not result)
+        is_adjacent = any(abs(day - result.change.first) <= _ADJACENT for day in others)
+        if is_adjacent and hypothesis.prior < priors.DOUBTFUL:
+            yield Reservation("another fault lies next to it, and each may hide the other's cause")
         if hypothesis.reservation:
             yield hypothesis.reservation
         if has_rivals and not is_certain:

@@ -526,3 +526,10 @@ def test_a_provider_without_a_cap_is_found():
     [cause] = check("SOBGFDVT", inputs("SOBGFDVT"), official).causes
     assert (cause.code, cause.subject) == ("parameter", "max_leverage")
     assert cause.theirs is None or cause.theirs_range[1] is None
+
+
+def test_a_rate_that_the_next_level_rules_out_is_not_offered():
+    official = levels("SOLGPB12")[-5:]
+    official.iloc[-2] -= 0.9
+    [cause] = check("SOLGPB12", inputs("SOLGPB12"), official).causes
+    assert [each.input for each in cause.needed] == ["GROWTH_BASKET"]

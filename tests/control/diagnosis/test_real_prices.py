@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import indexcore
+from indexcore.inputs.loading import load
+from indexcore.methodologies import catalogue
 
 START = {"start_date": "2025-04-30"}
 
@@ -89,3 +91,17 @@ def test_a_cap_that_fits_by_chance_does_not_explain_without_the_true_one(tables,
     stated = [float(each) for each in re.findall(r"([\d.]+)% (?:to|fit)", cause.what)]
     assert cause.what.startswith("country_cap = ")
     assert not cause.explains or min(stated) <= 30 <= max(stated)
+
+
+@pytest.mark.slow
+def test_wrong_navs_on_two_days_in_a_row_are_not_explained_by_another_fund(real_data):
+    read = load(real_data / "markets", catalogue.built_in("SFIFOC").needs()).series
+    columns = {name: pd.Series(e.values, pd.DatetimeIndex(e.dates)) for name, e in read.items()}
+    ours = pd.DataFrame(columns).sort_index().loc["2009-10-01":"2012-11-08"].rename_axis("date")
+    theirs = ours.copy()
+    theirs.loc["2012-10-22", "IE0005315449"] *= 0.9954
+    theirs.loc["2012-10-23", "IE0005315449"] *= 1.0028
+    official = indexcore.calculate("SFIFOC", theirs).levels["level"][-40:]
+    found = indexcore.check("SFIFOC", ours, official).causes
+    assert found
+    assert not any(each.explains for each in found)

@@ -41,12 +41,11 @@ def input_error_hypothesis(each: Input, run: slice, code: str, prior: float) -> 
             estimates=list(zip(implied.values, (implied.most - implied.least) / 2, strict=True)),
         )
 
-    is_doubtful = prior >= priors.SLIGHT_DOUBT
     return FittedHypothesis(
         kind="bond" if each.kind == "bid" else "series",
         prior=prior,
-        prior_class="doubtful" if is_doubtful else "common",
-        choices=int(not is_doubtful),
+        prior_class="doubtful",
+        choices=0,
         group=(each.name, each.days[run.start]),
         reservation=None if each.leaves_a_trace else UNCONFIRMED,
         what=what,

@@ -42,7 +42,7 @@ def _another_value(each: Input, peers: int) -> FittedHypothesis:
         better = 1 if is_outlier else np.maximum(as_ours.density(values) / as_used, 1)
         return priors.error_density(values[:, 0] - each.used, each.usual_move) * better
 
-    return replace(as_ours, prior_class="guess", density=density)
+    return replace(as_ours, prior_class="guess", choices=1, density=density)
 
 
 def misdated(situation: Situation, inputs: DayInputs) -> Iterator[FixedHypothesis]:
