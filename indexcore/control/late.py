@@ -1,9 +1,10 @@
 """Which inputs of a day have not come, as against those that will never have a value for it."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from indexcore.arrays import DAY, as_date, as_day
@@ -11,8 +12,11 @@ from indexcore.bonds.business_days import is_holiday
 from indexcore.inputs.constituents.statements import ProviderFiles
 from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.definition import Definition
+from indexcore.methodologies.registry import dependence_of
 
 BOND_PRICES = "prices"
+
+_LARGEST_MOVE = 0.05  # of a bond's price, in the few days for which it is awaited
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,17 @@ def will_never_come(done: Calculation[Definition], late: LateInput, files: Provi
         if ours.size and (abs(theirs - ours) <= error).any():
             return True
     return False
+
+
+def most_effect(done: Calculation[Definition], bonds: Sequence[LateInput]) -> float:
+    """In points: the most by which the missing prices of these bonds may move their day's level."""
+    portfolio, day = dependence_of(done).bonds, as_day(bonds[0].affects)
+    assert portfolio
+    held = portfolio.held_on(day)
+    weights = (held["sensitivity"] * held["price"])[held.index.isin([e.subject for e in bonds])]
+    return float(
+        weights.sum() * _LARGEST_MOVE * done.unrounded[np.searchsorted(done.days, day) - 1]
+    )
 
 
 def _in_use(done: Calculation[Definition], rate: str, day: dt.date) -> str:

@@ -15,7 +15,7 @@ from indexcore.control.anchoring import from_official_level
 from indexcore.control.constituents.evidence import Evidence
 from indexcore.control.diagnosis import diagnose
 from indexcore.control.findings import Cause, Findings, completeness
-from indexcore.control.late import LateInput, late_inputs, will_never_come
+from indexcore.control.late import LateInput, late_inputs, most_effect, will_never_come
 from indexcore.control.reconcile import BREAK, Reconciliation, aligned, level_on
 from indexcore.control.repeated_file import repeated_file
 from indexcore.errors import InputError
@@ -50,7 +50,7 @@ class Verdict:
         """Up to the history's end, or else to the last official level.
 
         Single bonds often have no price on a day, and the guideline then uses their last. So they
-        are awaited only if the level does not match without them.
+        are awaited only if the level differs, and by no more than their prices could make it.
         """
         last = self.official.dates[-1:] if self.official.dates.size else self.history.days[-1:]
         late = late_inputs(self.history, self.history.end or as_date(last[0]))
@@ -61,8 +61,13 @@ class Verdict:
         if late and all(each.missing_since for each in late):
             found = aligned(self.history, self.official, self.tolerance, ())
             found = adjusted(found, self.acceptances).found
-            if as_day(late[0].affects) in found.days[~found.broken]:
-                return []
+            on_the_day = found.days == as_day(late[0].affects)
+            for at in np.flatnonzero(on_the_day):
+                if (
+                    not found.broken[at]
+                    or abs(found.step[at]) > most_effect(self.history, late) + found.tick
+                ):
+                    return []
         return late
 
     @cached_property

@@ -116,7 +116,9 @@ class Causes:
         explains = (
             self._broken and is_closed and has_a_part and not is_projected and bool(own[0].trial)
         )
-        if is_projected:
+        if is_projected and changes[0].settings:
+            predicate = "would give the pro-forma, but so may a wrong input of the Selection Day"
+        elif is_projected:
             predicate = "shows in the pro-forma"
         elif not own[0].trial:
             predicate = "is a difference whose effect cannot be calculated"

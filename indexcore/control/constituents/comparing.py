@@ -41,6 +41,8 @@ from indexcore.methodologies.common.calculation import Calculation
 from indexcore.methodologies.common.holdings import MEMBERSHIP, Holdings
 from indexcore.methodologies.registry import methodology_of
 
+_A_QUARTER = 92 * DAY
+
 
 def compare_files(
     done: Calculation[Any],
@@ -194,8 +196,12 @@ class _Comparing:
         is_settled = is_closed and not (causes and causes[0].code in OF_EARLIER_DAYS)
         second = self._second_source()
         if second:
+            inputs = [self._holdings.NAMES.get(name, name) for name in self._holdings.INPUTS]
             differences = [
-                replace(e, second_source=second.whose(e.id, e.date, e.theirs)) for e in differences
+                replace(e, second_source=second.whose(e.id, e.date, e.theirs))
+                if e.field in inputs
+                else e
+                for e in differences
             ]
             causes = [words.seconded(each, differences) for each in causes]
             differences += second.differences(day)
@@ -244,7 +250,7 @@ class _Comparing:
             is_settled=is_settled,
             levels=trial.provider_levels,
             awaited=self._awaited(compared),
-            lacking=self._lacking(),
+            lacking=self._lacking() or self._next_rebalance(),
             unmatched=tuple(dict.fromkeys(self._unmatched)),
             given=self._given(rest),
             log=tuple(dict.fromkeys(self._log)),
@@ -374,6 +380,18 @@ class _Comparing:
         judged = np.intersect1d(official, self._done.days)
         newest = max(each.dates[-1] for each in daily)
         return as_date(judged[-1]) if len(judged) and judged[-1] > newest else None
+
+    def _next_rebalance(self) -> dt.date | None:
+        """The Rebalance Day of our newest selection, if the pro-forma is of an earlier one."""
+        files, last = self._evidence.files.of("pro-forma"), self._done.days[-1]
+        schedule = getattr(self._done.definition, "schedule", None)
+        if not (files and schedule) or self._evidence.pro_forma_day:  # a desk awaits it itself
+            return None
+        newest = max(each.dates[-1] for each in files)
+        coming = schedule(min(newest, last), last + _A_QUARTER)
+        selected = as_days(coming.get("selection_day", []))
+        later = (selected > newest) & (selected <= last)
+        return as_date(as_days(coming["rebalance_day"])[later][-1]) if later.any() else None
 
     @staticmethod
     def _given(rest: Rest) -> Given | None:

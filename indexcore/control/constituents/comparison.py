@@ -11,7 +11,7 @@ from indexcore.arrays import as_days
 from indexcore.control.constituents import wording
 from indexcore.control.constituents.differences import PRO_FORMA, SECOND_SOURCE, Difference
 from indexcore.control.constituents.guesses import Witnesses, with_guesses
-from indexcore.control.constituents.own_level import OwnLevel
+from indexcore.control.constituents.own_level import BEYOND_ROUNDING, OwnLevel
 from indexcore.control.findings import Cause
 from indexcore.control.reconcile import BREAK, INCOMPLETE, MATCH, Reconciliation
 from indexcore.english import counted, first_few
@@ -64,7 +64,7 @@ class Comparison:
     is_settled: bool = False  # its causes leave nothing to diagnose
     levels: Series | None = None  # the official ones, and the files' on other days
     awaited: tuple[dt.date, ...] = ()  # days of files that our inputs do not reach yet
-    lacking: dt.date | None = None  # the last day of the check, if it has no file
+    lacking: dt.date | None = None  # the check's last day, or the next rebalance, without a file
     unmatched: tuple[str, ...] = ()
     given: Given | None = None
     log: tuple[LogEntry, ...] = ()
@@ -144,7 +144,15 @@ class Comparison:
 
     def with_guesses(self, guessed: Sequence[Cause]) -> tuple[Cause, ...]:
         """Its causes, and those of the diagnosis that it does not rule out."""
-        return with_guesses(self.causes, guessed, self.witnesses) if self.witnesses else self.causes
+        every = (
+            with_guesses(self.causes, guessed, self.witnesses) if self.witnesses else self.causes
+        )
+        if abs(self.gap or 0) > BEYOND_ROUNDING * 10.0**-self.decimals:
+            return every
+        # Two vendors often differ by enough to move a last digit.
+        return tuple(
+            sorted(every, key=lambda each: each.code == SECOND_SOURCE and not each.explains)
+        )
 
     def as_dict(self) -> dict[str, Any]:
         own, given = self.own_level, self.given

@@ -54,7 +54,7 @@ def differences_of(
     own = np.array(
         [-holdings.estimate(each) for each in root.leads] if len(root.leads) > 1 else [0.0]
     )
-    own = np.nan_to_num(own)
+    own = np.nan_to_num(own) * [each.side != PRO_FORMA for each in root.leads]
     on_the_day = own * np.array([each.dated == gap_day for each in root.leads])
     sizes = np.abs(on_the_day if on_the_day.any() else own) + 1e-300
     effects = on_the_day + (effect - on_the_day.sum()) * sizes / sizes.sum()

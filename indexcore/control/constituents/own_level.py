@@ -13,11 +13,11 @@ from indexcore.errors import InputError
 from indexcore.methodologies.common.holdings import Pinned, ProviderChange
 
 SEVERAL_LEVELS = 3
+BEYOND_ROUNDING = 2.5  # last digits, summed over the days
 
 _SOME_LUCK = 0.2
 _OF_A_DAY = ("their-bid-for-ask", "their-missed-coupon", "their-missed-event")
 _WEEKEND = 4 * DAY
-_BEYOND_ROUNDING = 2.5  # last digits, summed over the days
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class Rest:
         digits = np.maximum(np.abs(found.step[own & found.return_breaks]) / found.tick, 1.0)
         luck = len(changes) / np.prod(digits[:20])
         explains = len(best) == 1 and luck < CHANCE
-        is_large = np.abs(gaps).sum() > _BEYOND_ROUNDING * found.tick
+        is_large = np.abs(gaps).sum() > BEYOND_ROUNDING * found.tick
         # Of many settings, one will often give a single level. Few events fall on its very day.
         is_telling = (
             len(gaps) >= SEVERAL_LEVELS or luck < _SOME_LUCK or any(each.day for each in best)

@@ -129,7 +129,7 @@ def _root_of(
         in_vain |= set() if fitting else {found.field}
         tried += fitting
     tried += _stated(holdings.stated(found, left), trial, left)
-    if not (best := _best(tried)):
+    if not (best := _best(_nearest(tried) if found.field == MEMBERSHIP else tried)):
         return _not_entered(found, left)
     if found.field == MEMBERSHIP and found.ours:
         best = sorted(best, key=partial(_is_a_bare_guess, found=found, rivals=best, left=left))
@@ -178,6 +178,12 @@ def _lead_of(
 ) -> Disagreement:
     own = [each for each in removed if each.id == change.subject and each.date == found.date]
     return found if found.id == change.subject or not own else own[0]
+
+
+def _nearest(tried: list[_Tried]) -> list[_Tried]:
+    """Those that leave little. A bond with other terms leaves many tiny differences."""
+    sizes = [np.nan_to_num([abs(e.ratio - 1) for e in each.left], nan=1.0).sum() for each in tried]
+    return [each for each, size in zip(tried, sizes, strict=True) if size <= 10 * min(sizes)]
 
 
 def _best(tried: list[_Tried]) -> list[_Tried]:

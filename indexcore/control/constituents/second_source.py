@@ -10,6 +10,7 @@ import pandas as pd
 
 from indexcore.arrays import Dates, Floats, as_date, as_days
 from indexcore.control.constituents.differences import SECOND_SOURCE, Difference, differences_of
+from indexcore.control.constituents.own_level import BEYOND_ROUNDING
 from indexcore.control.constituents.roots import Root
 from indexcore.control.constituents.trials import Trial
 from indexcore.control.edits import with_rows, with_table
@@ -24,7 +25,6 @@ DAYS_COMPARED = 130  # calculation days, which cover the longest usual volatilit
 
 _SINGLY = 6
 _NOTICEABLE = 0.01  # of a last digit: two vendors' bids always differ a little
-_BEYOND_ROUNDING = 2.5  # last digits
 _CODE = "second-source"
 
 
@@ -70,17 +70,18 @@ class SecondSource:
         return _with_errors(both.dropna()).assign(field="price")
 
     def whose(self, subject: str, day: Any, theirs: Any) -> str | None:
-        """Which side's value it has, where we and the provider differ."""
+        """Which side's value of an input it has. None if it has none, or its digits fit both."""
         rows = self.values[
             (self.values["id"] == subject) & (self.values["date"] == pd.Timestamp(day))
         ]
         for row in rows.to_dict("records") if isinstance(theirs, float) else ():
-            if (
-                min(abs(row["theirs"] - each) for each in (theirs, 1 / (theirs or 1)))
-                <= row["error"]
-            ):
-                return "theirs"
-            return "ours" if abs(row["theirs"] - row["ours"]) <= row["error"] else "neither"
+            second, error = row["theirs"], max(row["error"], _half_digit(np.array([theirs])))
+            quotes = (theirs, 1 / theirs) if row["field"] == "fx" and theirs else (theirs,)
+            is_theirs = any(abs(second - each) <= error for each in quotes)
+            is_ours = abs(second - row["ours"]) <= row["error"]
+            if is_ours != is_theirs:
+                return "ours" if is_ours else "theirs"
+            return None if is_ours else "neither"
         return None
 
     def confirms(self, subject: str, day: Any) -> bool:
@@ -190,19 +191,20 @@ class SecondSource:
             return None
         is_large = (
             found.official_only.size
-            or np.abs(found.difference).sum() > _BEYOND_ROUNDING * found.tick
+            or np.abs(found.difference).sum() > BEYOND_ROUNDING * found.tick
         )
-        return mended[0], len(mended) == 1 and bool(is_large or len(self.roots) == 1)
+        return mended[0], len(mended) == 1 and bool(is_large)
 
 
 def _with_errors(both: pd.DataFrame) -> pd.DataFrame:
     """Two vendors agree if they do to the digits of the one that prints fewer."""
+    return both.assign(error=max(_half_digit(both[n].to_numpy(float)) for n in ("ours", "theirs")))
 
-    def digits(values: Floats) -> float:
-        return max(float(needed_decimals(np.nan_to_num(values[-2000:])).max(initial=0)), 2.0)
 
-    fewest = min(digits(both[name].to_numpy(float)) for name in ("ours", "theirs"))
-    return both.assign(error=0.5000001 * 10.0**-fewest)
+def _half_digit(values: Floats) -> float:
+    """Half of the last digit that these need, but at least two decimals."""
+    decimals = needed_decimals(np.nan_to_num(values[-2000:], posinf=0)).max(initial=0)
+    return float(0.5000001 * 10.0 ** -max(decimals, 2.0))
 
 
 def _change(found: Disagreement, **how: Any) -> ProviderChange:

@@ -196,6 +196,31 @@ class TestProForma:
         assert "100,000,000" in difference.datum
 
     @pytest.mark.slow
+    def test_last_months_is_no_match_once_the_next_is_selected(self):
+        old = self.projected(bonds(self.DAY))
+        said = indexcore.check("SOLGGDP", bonds(pd.Timestamp("2010-12-28")), pro_forma=old)
+        assert (said.status, said.as_dict()["no_file"]) == ("incomplete", "2010-12-31")
+
+    @pytest.mark.slow
+    def test_another_weight_is_given_as_a_weight(self):
+        theirs = self.projected(bonds(self.DAY))
+        first = theirs["weight"].idxmax()
+        theirs.loc[first, "weight"] += 0.002
+        cause = indexcore.check("SOLGGDP", bonds(self.DAY), pro_forma=theirs).causes[0]
+        assert cause.theirs == pytest.approx(theirs["weight"][first], rel=0.01)
+
+    @pytest.mark.slow
+    def test_our_wrong_maturity_leads_and_not_its_countrys_holdings(self):
+        theirs, ours = self.projected(bonds(self.DAY)), bonds(self.DAY)
+        isin = next(each for each in theirs["isin"] if each.startswith("US"))
+        ours["bonds"].loc[ours["bonds"]["isin"] == isin, "maturity"] = pd.Timestamp("2011-11-29")
+        outcome = indexcore.check("SOLGGDP", ours, pro_forma=theirs)
+        assert (outcome.differences[0].id, outcome.differences[0].rule) == (
+            isin,
+            "too close to maturity",
+        )
+
+    @pytest.mark.slow
     @pytest.mark.parametrize("ticker", ["SOLGGDP", "SOLERP"])
     def test_every_reason_of_the_selection_has_a_datum(self, ticker):
         data = bonds(pd.Timestamp("2010-12-23"))
@@ -226,6 +251,22 @@ def test_a_second_source_shows_that_our_bid_is_wrong(rows):
         "SOLGGDP", ours, constituents=provider_files.everything(rows), second_source=second
     )
     assert (both.differences[0].second_source, both.query) == ("theirs", "")
+
+
+@pytest.mark.slow
+def test_a_second_sources_price_says_nothing_of_a_holding(rows):
+    ours = sides.with_amount(bonds(), one_of(rows, "US")["isin"], 1.3)
+    second = {"prices": bonds()["prices"].tail(1000)}
+    outcome = check("SOLGGDP", ours, provider_files.everything(rows), second_source=second)
+    assert {each.second_source for each in outcome.differences} == {None}
+
+
+@pytest.mark.slow
+def test_an_unpriced_bond_does_not_hide_a_gap_that_it_cannot_have_made(rows):
+    ours, level = unpriced(bonds(), one_of(rows, "IT")["isin"]), rows["level"].iloc[0]
+    for more, status in ((0.05, "incomplete"), (30, "break")):
+        official = pd.Series(level + more, [BOND_DAY])
+        assert indexcore.check("SOLGGDP", ours, official).status == status
 
 
 def test_a_blank_value_is_logged(rows):

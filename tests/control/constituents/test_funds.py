@@ -171,6 +171,24 @@ class TestSecondSource:
             right[FUND][day],
         )
 
+    def test_one_whose_digits_fit_both_sides_blames_neither(self):
+        ours, day = with_nav("SFIFOC", 0, 1)
+        printed, theirs = round(ours[FUND][day], 2), ours.copy()
+        ours.loc[day, FUND], theirs.loc[day, FUND] = printed + 0.004, printed - 0.004
+        outcome = check("SFIFOC", ours, fund_file("SFIFOC", theirs), second_source=ours.round(2))
+        assert outcome.differences[0].second_source is None
+        assert FUND in outcome.query
+
+    @pytest.mark.slow
+    def test_its_noise_does_not_explain_a_last_digit(self):
+        ours, (second, _) = funds("SFIFOC"), with_nav("SFIFOC", 0, 1.0004)
+        official = fund_file("SFIFOC", second, 5).set_index("Date")["Level"]
+        causes = indexcore.check("SFIFOC", ours, official, second_source=second).causes
+        assert [(e.code, e.explains) for e in causes] == [
+            ("level-or-input", False),
+            ("second-source", False),
+        ]
+
     def test_a_difference_is_shown_but_is_no_break_where_the_level_matches(self):
         second, _ = with_nav("SFIFOC", 0)
         ours = funds("SFIFOC")

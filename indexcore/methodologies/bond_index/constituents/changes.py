@@ -112,8 +112,8 @@ class Around:
                     else replace(
                         self._holding(),
                         code=code_of(field),
-                        ours=found.ours,
-                        theirs=found.theirs,
+                        ours=found.ours * found.shown,
+                        theirs=found.theirs * found.shown,
                         implied=False,
                     )
                 )

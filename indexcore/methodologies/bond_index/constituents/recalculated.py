@@ -56,13 +56,14 @@ class Recalculated:
             return own
         holding = np.zeros(len(self._universe.all))
         holding[own.bonds] = own.holding
-        holding[self._universe.positions([each.isin for each in changes])] = [
-            each.holding for each in changes
-        ]
-        if not (bonds := np.flatnonzero(holding > 0)).size:
-            raise InputError("The provider's holdings leave no bond in the index.")
-        if any(each.reweighs for each in changes):
-            holding[bonds] = self._reweighed(own, bonds, holding[bonds])
+        # A holding that entered after the factors were worked out again is meant as it stands.
+        weighed = max((n for n, each in enumerate(changes, start=1) if each.reweighs), default=0)
+        for part, reweighs in ((changes[:weighed], True), (changes[weighed:], False)):
+            holding[self._universe.positions([e.isin for e in part])] = [e.holding for e in part]
+            if not (bonds := np.flatnonzero(holding > 0)).size:
+                raise InputError("The provider's holdings leave no bond in the index.")
+            if reweighs and part:
+                holding[bonds] = self._reweighed(own, bonds, holding[bonds])
         return replace(own, bonds=bonds, holding=holding[bonds])
 
     def _reweighed(self, own: Composition, bonds: Any, holding: Floats) -> Floats:
