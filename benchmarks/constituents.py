@@ -47,7 +47,7 @@ class Condition(NamedTuple):
 CONDITIONS = (Condition(20, False), Condition(1, True), Condition(1, False))
 _MARGIN = 45  # days of history before any fault
 _VALUE_APART = 0.02  # an implied number may be off by this share
-_OF_A_VALUE = ("other-price", "other-fx", "other-rate", "our-missing-value")
+_OF_A_VALUE = ("other-price", "other-fx", "other-rate", "our-missing-value", "revised-input")
 # These say truly what the file states, so they are never false. Only a root is a hit, though.
 _AS_STATED = (
     "exposure",
